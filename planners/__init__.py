@@ -1,0 +1,1 @@
+"""Planners: functions from a scene and options to a plan. See `registry.plan`."""

@@ -1,0 +1,100 @@
+"""A scene as the solvers see it: the objects that must move, their points, and who waits for whom."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from toro_sim.model.plan import Action, Bounds, Plan
+from toro_sim.model.scene import Scene
+from toro_sim.model.shapes import Floats, Point
+from toro_sim.planners.targets import choose_targets
+
+Points = NDArray[np.complex128]
+"""Points as x + iy, so that a distance is `abs(a - b)`."""
+
+GOAL = -1
+
+
+class Move(NamedTuple):
+    """One action: a mover goes from wherever it is to a slot, or to its goal."""
+
+    mover: int
+    slot: int = GOAL
+
+
+Route = list[Move]
+
+
+def as_points(points: Iterable[Point]) -> Points:
+    return np.array([complex(*point) for point in points], dtype=np.complex128)
+
+
+def distances(sources: Points, targets: Points) -> Floats:
+    return np.abs(sources[:, None] - targets[None, :])
+
+
+class Problem:
+    """Movers are numbered from 0 in the scene's order.
+
+    `blockers[i]` is the dependency graph: the movers whose starts keep `i` from its goal. `held` maps the
+    movers that start in a slot to that slot.
+    """
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene = scene
+        targets = choose_targets(scene)
+        self.size = len(targets)
+        self._items = [scene.objects[i] for i in targets]
+        self._goal_poses = [scene.objects[owner].goal for owner in targets.values()]
+        self.starts = as_points(item.start.xy for item in self._items)
+        self.goals = as_points(pose.xy for pose in self._goal_poses)
+        self.slots = as_points(slot.xy for slot in scene.slots)
+        self.origin, self.finish = complex(*scene.rest.start), complex(*scene.rest.end)
+        self.held = {
+            mover: slot for mover, item in enumerate(self._items) if (slot := scene.slot_at(item.start)) is not None
+        }
+        self.labeled = all(len(peers) == 1 for peers in scene.peers)
+
+        mover_of = {index: mover for mover, index in enumerate(targets)}
+        taker_of = {owner: mover for mover, owner in enumerate(targets.values())}
+        self.blockers: list[set[int]] = [set() for _ in targets]
+        for goal, start in scene.goals.conflicts(scene.starts, scene.clearance):
+            if goal in taker_of and mover_of[start] != taker_of[goal]:
+                self.blockers[taker_of[goal]].add(mover_of[start])
+
+    @cached_property
+    def waiters(self) -> list[list[int]]:
+        """The reverse of `blockers`."""
+        waiters: list[list[int]] = [[] for _ in range(self.size)]
+        for mover, blockers in enumerate(self.blockers):
+            for blocker in blockers:
+                waiters[blocker].append(mover)
+        return waiters
+
+    def stops(self, route: Sequence[Move]) -> tuple[Points, Points]:
+        """Where each move picks, and where it places."""
+        where = self.starts.tolist()
+        goals, slots = self.goals.tolist(), self.slots.tolist()
+        picks, places = [], []
+        for mover, slot in route:
+            picks.append(where[mover])
+            where[mover] = goals[mover] if slot == GOAL else slots[slot]
+            places.append(where[mover])
+        return np.array(picks, dtype=np.complex128), np.array(places, dtype=np.complex128)
+
+    def distance(self, route: Sequence[Move]) -> float:
+        picks, places = self.stops(route)
+        empty = np.append(picks, self.finish) - np.append(self.origin, places)
+        return float(np.abs(places - picks).sum() + np.abs(empty).sum())
+
+    def to_plan(self, route: Sequence[Move], bounds: Bounds | None = None) -> Plan:
+        where = [item.start for item in self._items]
+        actions = []
+        for mover, slot in route:
+            place = self._goal_poses[mover] if slot == GOAL else self.scene.slots[slot]
+            actions.append(Action(self._items[mover].id, where[mover], place, "goal" if slot == GOAL else "buffer"))
+            where[mover] = place
+        return Plan(self.scene, tuple(actions), bounds)

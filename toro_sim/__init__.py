@@ -1,0 +1,116 @@
+"""Tabletop rearrangement: planners and a simulated uArm Swift Pro behind Gymnasium.
+
+Importing this package registers `ToroTabletop-v0`. The names in `__all__` are the public API; each loads on
+first use, so that planning never pays for the simulator.
+"""
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import gymnasium
+
+# In a checkout, planners/, envs/, assets/ and hardware/ lie beside this package instead of inside it.
+_root = Path(__file__).parent.parent
+if (_root / "pyproject.toml").is_file() and (_root / "planners" / "registry.py").is_file():
+    __path__.append(str(_root))
+
+gymnasium.register("ToroTabletop-v0", entry_point="toro_sim.envs.tabletop:ToroTabletopEnv")
+
+if TYPE_CHECKING:
+    from toro_sim.envs.policy import PlannerPolicy
+    from toro_sim.experiments.compare import compare
+    from toro_sim.hardware.validation import validate
+    from toro_sim.model.checker import check_plan
+    from toro_sim.model.cost import Cost
+    from toro_sim.model.errors import InputError, InvalidPlanError, NoDisplayError, NoPlanError, ReachError, ToroError
+    from toro_sim.model.fault import Fault
+    from toro_sim.model.files.plan_file import load_plan, save_plan
+    from toro_sim.model.files.scene_file import load_scene, save_scene
+    from toro_sim.model.files.trlb import load_arrangements
+    from toro_sim.model.generators import random_scene
+    from toro_sim.model.plan import Action, Bounds, Plan
+    from toro_sim.model.scene import Obstacle, Rest, Scene, SceneObject
+    from toro_sim.model.scene_check import check_scene
+    from toro_sim.model.shapes import Box, Cylinder, Polygon, Pose, Tolerance
+    from toro_sim.model.workspace import Rectangle, Sector
+    from toro_sim.planners.options import Options
+    from toro_sim.planners.registry import plan, planner_names, register_planner
+    from toro_sim.scenarios import scenario_scene
+    from toro_sim.world.snapshot import photograph
+
+_MODULES = {
+    "envs.policy": ["PlannerPolicy"],
+    "experiments.compare": ["compare"],
+    "hardware.validation": ["validate"],
+    "model.checker": ["check_plan"],
+    "model.cost": ["Cost"],
+    "model.errors": ["InputError", "InvalidPlanError", "NoDisplayError", "NoPlanError", "ReachError", "ToroError"],
+    "model.fault": ["Fault"],
+    "model.files.plan_file": ["load_plan", "save_plan"],
+    "model.files.scene_file": ["load_scene", "save_scene"],
+    "model.files.trlb": ["load_arrangements"],
+    "model.generators": ["random_scene"],
+    "model.plan": ["Action", "Bounds", "Plan"],
+    "model.scene": ["Obstacle", "Rest", "Scene", "SceneObject"],
+    "model.scene_check": ["check_scene"],
+    "model.shapes": ["Box", "Cylinder", "Polygon", "Pose", "Tolerance"],
+    "model.workspace": ["Rectangle", "Sector"],
+    "planners.options": ["Options"],
+    "planners.registry": ["plan", "planner_names", "register_planner"],
+    "scenarios": ["scenario_scene"],
+    "world.snapshot": ["photograph"],
+}
+__all__ = [
+    "Action",
+    "Bounds",
+    "Box",
+    "Cost",
+    "Cylinder",
+    "Fault",
+    "InputError",
+    "InvalidPlanError",
+    "NoDisplayError",
+    "NoPlanError",
+    "Obstacle",
+    "Options",
+    "Plan",
+    "PlannerPolicy",
+    "Polygon",
+    "Pose",
+    "ReachError",
+    "Rectangle",
+    "Rest",
+    "Scene",
+    "SceneObject",
+    "Sector",
+    "Tolerance",
+    "ToroError",
+    "check_plan",
+    "check_scene",
+    "compare",
+    "load_arrangements",
+    "load_plan",
+    "load_scene",
+    "photograph",
+    "plan",
+    "planner_names",
+    "random_scene",
+    "register_planner",
+    "save_plan",
+    "save_scene",
+    "scenario_scene",
+    "validate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

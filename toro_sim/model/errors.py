@@ -1,0 +1,25 @@
+"""The errors that toro-sim raises on purpose. Each message is one line that names the cause."""
+
+
+class ToroError(Exception):
+    """Base of every error below."""
+
+
+class InputError(ToroError, ValueError):
+    """A file, scene or argument is wrong. Commands exit with status 2."""
+
+
+class NoPlanError(ToroError):
+    """No plan exists, or the planner found none; the message says which. Commands exit with status 1."""
+
+
+class InvalidPlanError(ToroError):
+    """A planner returned a plan that the checker rejects."""
+
+
+class ReachError(ToroError):
+    """The arm cannot get to a point, or cannot handle an object."""
+
+
+class NoDisplayError(ToroError, RuntimeError):
+    """A window was asked for where none can be opened."""

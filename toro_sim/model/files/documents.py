@@ -1,0 +1,145 @@
+"""JSON in and out: the one place that decodes users' files and words their errors."""
+
+import difflib
+import json
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from toro_sim.model.errors import InputError
+from toro_sim.model.files.atomic import FilePath, replacing
+
+Document = dict[str, Any]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Numbers = tuple[Number, ...]
+
+_WORDING = {
+    "missing": "is missing",
+    "tuple_type": "must be a list",
+    "model_type": "must be an object in braces",
+    "model_attributes_type": "must be an object in braces",
+    "float_type": "must be a number",
+    "union_tag_not_found": "needs a 'kind'",
+}
+
+
+class Entry(BaseModel):
+    """One JSON object of a file. A key that it does not know is refused, never ignored."""
+
+    model_config: ClassVar[ConfigDict] = ConfigDict(coerce_numbers_to_str=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            for key in sorted(data.keys() - cls.model_fields.keys()):
+                close = difflib.get_close_matches(key.strip().lower(), cls.model_fields, n=1)
+                hint = f"did you mean {close[0]!r}?" if close else f"known: {', '.join(cls.model_fields)}"
+                raise InputError(f"unknown key {key!r}; {hint}")
+        return data
+
+
+ModelT = TypeVar("ModelT", bound=BaseModel)
+
+
+@contextmanager
+def located(where: object) -> Iterator[None]:
+    """Put `where` in front of the message of any `InputError` from the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def parse(model: type[ModelT], document: Document) -> ModelT:
+    try:
+        return model.model_validate(document)
+    except ValidationError as invalid:
+        error = invalid.errors()[0]
+        message = _WORDING.get(error["type"], error["msg"].removeprefix("Value error, "))
+        if error["type"] == "union_tag_invalid":
+            message = f"kind must be one of {error['ctx']['expected_tags']}, not {error['ctx']['tag']!r}"
+        where = _path(document, error["loc"])
+        raise InputError(f"{where}: {message}" if where else message) from None
+
+
+def _path(value: Any, location: tuple[int | str, ...]) -> str:
+    """The location as the user would write it, without the tags that pydantic adds for unions."""
+    path = ""
+    for step in location:
+        if isinstance(step, int):
+            path, value = f"{path}[{step}]", value[step]
+        elif isinstance(value, dict) and step != value.get("kind"):
+            path, value = f"{path}.{step}", value.get(step)
+    return path.removeprefix(".")
+
+
+def read_document(path: FilePath) -> Document:
+    """The JSON object in a UTF-8, UTF-16 or UTF-32 file, with or without a byte-order mark."""
+    try:
+        raw = Path(path).read_bytes()
+        text = raw.decode(json.detect_encoding(raw))
+        if not text.strip():
+            raise InputError("the file is empty")
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}") from None
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line} is not Unicode text; save the file as UTF-8") from None
+    except json.JSONDecodeError as error:
+        raise InputError(f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("a number has too many digits") from None
+    if not isinstance(document, dict):
+        raise InputError("the file must hold one JSON object, in braces")
+    return document
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Document:
+    document = dict(pairs)
+    if len(document) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"the key {key!r} is given twice in one object")
+    return document
+
+
+def require_format(document: Document, expected: str) -> None:
+    """Name the mix-up when a file is of another kind or version. A file may leave its format out."""
+    if "point_list" in document:
+        raise InputError("this is a TRLB arrangement; plan between two with `toro plan START --goal GOAL`")
+    found = document.get("format", expected)
+    if found != expected:
+        raise InputError(f"expected a {expected!r} file, but its format is {found!r}")
+
+
+def to_text(document: Mapping[str, Any], indent: str = "") -> str:
+    """JSON with one object or action on each line, so that people can read, edit and diff it."""
+    inner = indent + "  "
+    lines = []
+    for key, value in document.items():
+        if isinstance(value, dict) and "format" in value:
+            text = to_text(value, inner)
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            text = "[\n" + ",\n".join(f"{inner}  {_compact(item)}" for item in value) + f"\n{inner}]"
+        else:
+            text = _compact(value)
+        lines.append(f"{inner}{_compact(key)}: {text}")
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+
+
+def _compact(value: Any) -> str:
+    return json.dumps(value, allow_nan=False)
+
+
+def write_document(document: Document, path: FilePath) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(to_text(document) + "\n", encoding="utf-8")

@@ -1,0 +1,75 @@
+"""A sequence of pick-and-place actions, as a frozen value."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal
+
+from toro_sim.model.cost import Cost
+from toro_sim.model.errors import InputError
+from toro_sim.model.scene import Scene
+from toro_sim.model.shapes import Pose, as_pose
+
+DISTANCE_SLACK = 1e-6
+"""A distance within this many mm of its bound meets it; sums in another order round differently."""
+
+
+@dataclass(frozen=True)
+class Action:
+    """Lift `object` at `pick`, carry it above all others and put it down at `place`."""
+
+    object: str
+    pick: Pose
+    place: Pose
+    to: Literal["goal", "buffer"] = "goal"
+
+    def __post_init__(self) -> None:
+        if self.to not in ("goal", "buffer"):
+            raise InputError(f"an action goes to 'goal' or 'buffer', not {self.to!r}")
+        object.__setattr__(self, "pick", as_pose("pick", self.pick))
+        object.__setattr__(self, "place", as_pose("place", self.place))
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Proven lower bounds. That on distance holds among the plans with `action_count` actions."""
+
+    action_count: int
+    distance: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    scene: Scene
+    actions: tuple[Action, ...]
+    bounds: Bounds | None = None
+    planner: str = ""
+    seconds: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "actions", tuple(self.actions))
+
+    @property
+    def action_count(self) -> int:
+        return len(self.actions)
+
+    @cached_property
+    def distance(self) -> float:
+        """The tool's path in the plane, in mm: from rest through every pick and place, and back to rest."""
+        stops = [pose.xy for action in self.actions for pose in (action.pick, action.place)]
+        path = [self.scene.rest.start, *stops, self.scene.rest.end]
+        return math.fsum(math.dist(a, b) for a, b in pairwise(path))
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        """`optimal` only when the plan meets both of its bounds."""
+        proven = (
+            self.bounds is not None
+            and self.action_count == self.bounds.action_count
+            and math.isclose(self.distance, self.bounds.distance, rel_tol=1e-12, abs_tol=DISTANCE_SLACK)
+        )
+        return "optimal" if proven else "feasible"
+
+    def cost(self, constants: Cost | None = None) -> float:
+        return (constants or Cost()).of(self.action_count, self.distance)

@@ -1,0 +1,163 @@
+"""A rearrangement problem, as a frozen value."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Self
+
+import shapely
+
+from toro_sim.model.errors import InputError
+from toro_sim.model.footprints import Footprints
+from toro_sim.model.shapes import MAX_SIZE, Point, Pose, Shape, Tolerance, as_point, as_pose
+from toro_sim.model.workspace import Workspace
+
+DEFAULT_COLOR = "gray"
+HOME: Point = (200.0, 0.0)
+"""The default rest position: where the vendor's software sends the arm on reset."""
+
+
+@dataclass(frozen=True)
+class SceneObject:
+    """A movable object. Those of one `group` have one shape and may take each other's goals."""
+
+    id: str
+    shape: Shape
+    start: Pose
+    goal: Pose
+    color: str = DEFAULT_COLOR
+    group: str | None = None
+
+    def __post_init__(self) -> None:
+        if not self.id:
+            raise InputError("id must not be empty")
+        object.__setattr__(self, "start", as_pose("start", self.start))
+        object.__setattr__(self, "goal", as_pose("goal", self.goal))
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    shape: Shape
+    pose: Pose
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "pose", as_pose("pose", self.pose))
+
+
+@dataclass(frozen=True)
+class Rest:
+    """Where the tool is before the first action and after the last."""
+
+    start: Point = HOME
+    end: Point = HOME
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "start", as_point("start", self.start))
+        object.__setattr__(self, "end", as_point("end", self.end))
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Objects with their start and goal poses on a table.
+
+    `buffers` are slots for one object each; `None` asks for as many as a plan needs. `clearance` is the gap
+    kept between an object being placed and all else. `check_scene` tests the geometry.
+    """
+
+    workspace: Workspace
+    objects: tuple[SceneObject, ...]
+    buffers: tuple[Pose, ...] | None = None
+    obstacles: tuple[Obstacle, ...] = ()
+    rest: Rest = field(default_factory=Rest)
+    clearance: float = 0.0
+    tolerance: Tolerance = field(default_factory=Tolerance)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "objects", tuple(self.objects))
+        object.__setattr__(self, "obstacles", tuple(self.obstacles))
+        if self.buffers is not None:
+            object.__setattr__(self, "buffers", tuple(as_pose("a buffer", slot) for slot in self.buffers))
+        if not 0 <= self.clearance <= MAX_SIZE:
+            raise InputError(f"clearance must be between 0 and {MAX_SIZE:g} mm, not {self.clearance:g}")
+        for position, item in enumerate(self.objects):
+            if self.index[item.id] != position:
+                raise InputError(f"two objects have the id {item.id!r}")
+            first = self.objects[self.peers[position][0]]
+            if item.shape != first.shape:
+                raise InputError(f"{first.id!r} and {item.id!r} share group {item.group!r} but not a shape")
+
+    def __deepcopy__(self, memo: object) -> Self:
+        # Vector environments deep-copy every info, and a frozen value needs no copy.
+        return self
+
+    @property
+    def slots(self) -> tuple[Pose, ...]:
+        """The buffer slots that are laid out; none when `buffers` is left out."""
+        return self.buffers or ()
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Each object's position in `objects`, by id."""
+        return {item.id: position for position, item in enumerate(self.objects)}
+
+    @cached_property
+    def peers(self) -> tuple[Sequence[int], ...]:
+        """For each object, the objects whose goals it may take, itself among them."""
+        groups: dict[str | int, list[int]] = defaultdict(list)
+        keys = [i if item.group is None else item.group for i, item in enumerate(self.objects)]
+        for position, key in enumerate(keys):
+            groups[key].append(position)
+        return tuple(groups[key] for key in keys)
+
+    @cached_property
+    def starts(self) -> Footprints:
+        return Footprints((item.shape, item.start) for item in self.objects)
+
+    @cached_property
+    def goals(self) -> Footprints:
+        return Footprints((item.shape, item.goal) for item in self.objects)
+
+    @cached_property
+    def fixed(self) -> Footprints:
+        return Footprints((obstacle.shape, obstacle.pose) for obstacle in self.obstacles)
+
+    @cached_property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """Least x, least y, greatest x and greatest y of the workspace, slots, obstacles and rests."""
+        extent = max((item.shape.extent for item in self.objects), default=1.0)
+        spots = [(slot.xy, extent) for slot in self.slots]
+        spots += [(obstacle.pose.xy, obstacle.shape.extent) for obstacle in self.obstacles]
+        spots += [(self.rest.start, 1.0), (self.rest.end, 1.0)]
+        boxes = [shapely.box(x - r, y - r, x + r, y + r) for (x, y), r in spots]
+        return shapely.MultiPolygon([self.workspace.outline, *boxes]).bounds
+
+    @cached_property
+    def _goal_points(self) -> shapely.STRtree:
+        return shapely.STRtree([shapely.Point(item.goal.xy) for item in self.objects])
+
+    @cached_property
+    def _slot_points(self) -> shapely.STRtree:
+        return shapely.STRtree([shapely.Point(slot.xy) for slot in self.slots])
+
+    def goal_at(self, index: int, pose: Pose, tolerance: Tolerance | None = None) -> int | None:
+        """Whose goal object `index` fills when it stands at `pose`, if any."""
+        tolerance = tolerance or self.tolerance
+        peers = self.peers[index]
+        near = peers if len(peers) == 1 else _nearest(self._goal_points, pose)
+        for owner in near:
+            item = self.objects[owner]
+            if self.peers[owner] is peers and tolerance.matches(item.shape, pose, item.goal):
+                return owner
+        return None
+
+    def slot_at(self, pose: Pose, tolerance: Tolerance | None = None) -> int | None:
+        """The slot that an object at `pose` stands in, whatever its yaw, if any."""
+        for slot in _nearest(self._slot_points, pose) if self.slots else ():
+            if pose.distance_to(self.slots[slot]) <= (tolerance or self.tolerance).position:
+                return slot
+        return None
+
+
+def _nearest(points: shapely.STRtree, pose: Pose) -> list[int]:
+    return sorted(points.query_nearest(shapely.Point(pose.xy)).tolist())
