@@ -13,12 +13,14 @@ from toro_sim.model.plan import Bounds, Plan
 from toro_sim.model.scene import Scene
 from toro_sim.planners import bounds, local_search
 from toro_sim.planners.assignment import affordable
+from toro_sim.planners.best_first import best_first
 from toro_sim.planners.construct import nearest_first
 from toro_sim.planners.incumbent import Incumbent
 from toro_sim.planners.options import Deadline, Options
 from toro_sim.planners.parking import Parking, fewest_parks
 from toro_sim.planners.problem import Move, Problem
-from toro_sim.planners.search import shortest_route
+from toro_sim.planners.relaxation import tabulate
+from toro_sim.planners.sweep import sweep
 from toro_sim.planners.tour import shortest_tour
 
 _EASY = 12
@@ -26,6 +28,8 @@ _EASY = 12
 _SEARCHABLE = 40
 """Beyond this many movers the search does not end, and the time is better spent on local search."""
 _SEARCHED_SETS = 5000
+_QUICK_ROOTS = 32
+_QUICK_STATES = 500
 _POLISHED_SETS = 24
 _KICKS_PER_ACTION = 5
 
@@ -94,6 +98,17 @@ def _route_with_overlaps(best: Incumbent, parking: Parking, rng: np.random.Gener
         kicks = deadline.share(0.3) if searchable else deadline
         local_search.iterate(best, _KICKS_PER_ACTION * len(best.route), rng, kicks)
     if searchable and not best.proven:
-        bound = shortest_route(best, orders, deadline.share(0.95))
+        bound = _search(best, orders, deadline.share(0.95))
         if complete:
             best.raise_bound(bound)
+
+
+def _search(best: Incumbent, orders: list[list[int]], deadline: Deadline) -> float:
+    """A* ends at once on easy scenes and is the only way on very loose ones; all between suit the sweep."""
+    bound = 0.0
+    if len(orders) <= _QUICK_ROOTS:
+        bound = best_first(best, orders, deadline, _QUICK_STATES)
+    if bound >= best.cutoff:
+        return bound
+    layers = tabulate(best.problem, orders, deadline.share(0.7))
+    return max(bound, sweep(best, layers, deadline) if layers else best_first(best, orders, deadline))

@@ -40,7 +40,8 @@ class Problem:
     """Movers are numbered from 0 in the scene's order.
 
     `blockers[i]` is the dependency graph: the movers whose starts keep `i` from its goal. `held` maps the
-    movers that start in a slot to that slot.
+    movers that start in a slot to that slot. `tool_places` is where the tool can be between actions: the goals,
+    the slots and the first rest.
     """
 
     def __init__(self, scene: Scene) -> None:
@@ -53,6 +54,7 @@ class Problem:
         self.goals = as_points(pose.xy for pose in self._goal_poses)
         self.slots = as_points(slot.xy for slot in scene.slots)
         self.origin, self.finish = complex(*scene.rest.start), complex(*scene.rest.end)
+        self.tool_places = np.concatenate([self.goals, self.slots, [self.origin]])
         self.held = {
             mover: slot for mover, item in enumerate(self._items) if (slot := scene.slot_at(item.start)) is not None
         }
@@ -73,6 +75,11 @@ class Problem:
             for blocker in blockers:
                 waiters[blocker].append(mover)
         return waiters
+
+    @cached_property
+    def blocker_masks(self) -> list[int]:
+        """`blockers` as bit masks."""
+        return [sum(1 << blocker for blocker in blockers) for blockers in self.blockers]
 
     def stops(self, route: Sequence[Move]) -> tuple[Points, Points]:
         """Where each move picks, and where it places."""
