@@ -32,7 +32,11 @@ class _Moves:
         for i, (v, slot) in enumerate(parked):
             if not blockers[v] & at_start:
                 pick = self._starts[v] if v in problem.held else places[problem.size + slot]
-                yield v, abs(pick - here) + abs(places[v] - pick), (at_start, to_park, parked[:i] + parked[i + 1 :], v)
+                yield (
+                    v,
+                    abs(pick - here) + abs(places[v] - pick),
+                    (at_start, to_park, parked[:i] + parked[i + 1 :], v),
+                )
         taken = {slot for _, slot in parked}
         for v, pick in enumerate(self._starts):
             bit = 1 << v

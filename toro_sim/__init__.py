@@ -23,7 +23,14 @@ if TYPE_CHECKING:
     from toro_sim.hardware.validation import validate
     from toro_sim.model.checker import check_plan
     from toro_sim.model.cost import Cost
-    from toro_sim.model.errors import InputError, InvalidPlanError, NoDisplayError, NoPlanError, ReachError, ToroError
+    from toro_sim.model.errors import (
+        InputError,
+        InvalidPlanError,
+        NoDisplayError,
+        NoPlanError,
+        ReachError,
+        ToroError,
+    )
     from toro_sim.model.fault import Fault
     from toro_sim.model.files.plan_file import load_plan, save_plan
     from toro_sim.model.files.scene_file import load_scene, save_scene
@@ -45,7 +52,14 @@ _MODULES = {
     "hardware.validation": ["validate"],
     "model.checker": ["check_plan"],
     "model.cost": ["Cost"],
-    "model.errors": ["InputError", "InvalidPlanError", "NoDisplayError", "NoPlanError", "ReachError", "ToroError"],
+    "model.errors": [
+        "InputError",
+        "InvalidPlanError",
+        "NoDisplayError",
+        "NoPlanError",
+        "ReachError",
+        "ToroError",
+    ],
     "model.fault": ["Fault"],
     "model.files.plan_file": ["load_plan", "save_plan"],
     "model.files.scene_file": ["load_scene", "save_scene"],

@@ -76,9 +76,7 @@ def random_scene(
     else:
         both = scatter(shapes * 2, workspace, rng, gap=gap)
         starts, goals = both[:objects], both[objects:]
-    items = (
-        SceneObject(f"o{i}", shapes[i], starts[i], goals[i], _COLORS[i % len(_COLORS)]) for i in range(objects)
-    )
+    items = (SceneObject(f"o{i}", shapes[i], starts[i], goals[i], _COLORS[i % len(_COLORS)]) for i in range(objects))
     return Scene(workspace, tuple(items))
 
 

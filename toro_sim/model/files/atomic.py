@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -13,11 +13,13 @@ from toro_sim.model.errors import InputError
 FilePath = str | os.PathLike[str]
 
 
-def check_writable(path: FilePath) -> None:
-    """Refuse a hopeless output path before any time is spent on its contents."""
+def check_writable(path: FilePath, sources: Iterable[FilePath | None] = ()) -> None:
+    """Refuse a hopeless output path, or one of its `sources`, before any time is spent on its contents."""
     target = Path(path)
     if target.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
+    if any(source is not None and Path(source).resolve() == target.resolve() for source in sources):
+        raise InputError(f"cannot write {path}: it is the file being read")
     if not target.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {target.parent}")
 

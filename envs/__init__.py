@@ -1,0 +1,1 @@
+"""The Gymnasium environment, and planners as its policies."""

@@ -1,0 +1,65 @@
+"""What the environment shows of the table."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from numpy.typing import NDArray
+
+from toro_sim.model.scene import Scene
+from toro_sim.model.shapes import Point, Pose
+from toro_sim.world.camera import OBSTACLE, Camera, Picture
+
+Observation = dict[str, NDArray[Any]]
+
+
+class Observer:
+    """Builds observations, and the space that holds them, for scenes like `scene`."""
+
+    def __init__(self, scene: Scene, camera: Camera | None) -> None:
+        count = len(scene.objects)
+        margin = 2 * max(item.shape.extent for item in scene.objects)
+        left, bottom, right, top = scene.bounds
+        self._low = np.array([left - margin, bottom - margin, -180], dtype=np.float32)
+        self._high = np.array([right + margin, top + margin, 180], dtype=np.float32)
+
+        def rows(number: int, width: int) -> spaces.Box:
+            return spaces.Box(np.tile(self._low[:width], (number, 1)), np.tile(self._high[:width], (number, 1)))
+
+        parts: dict[str, spaces.Space[Any]] = {
+            "poses": rows(count, 3),
+            "goals": rows(count, 3),
+            "at_goal": spaces.MultiBinary(count),
+            "tool": spaces.Box(self._low[:2], self._high[:2]),
+        }
+        if scene.slots:
+            parts["slots"] = rows(len(scene.slots), 2)
+        if camera:
+            width, height = camera.size
+            parts["rgb"] = spaces.Box(0, 255, (height, width, 3), np.uint8)
+            parts["depth"] = spaces.Box(0, np.float32(camera.far + 1), (height, width), np.float32)
+            parts["segmentation"] = spaces.Box(OBSTACLE, count - 1, (height, width), np.int32)
+        self.space = spaces.Dict(parts)
+
+    def begin(self, scene: Scene) -> None:
+        self._constant = {"goals": self._rows([item.goal for item in scene.objects])}
+        if scene.slots:
+            self._constant["slots"] = self._rows(scene.slots)[:, :2]
+
+    def observe(
+        self, poses: Sequence[Pose], at_goal: NDArray[np.bool_], tool: Point, picture: Picture | None
+    ) -> Observation:
+        return {
+            "poses": self._rows(poses),
+            "at_goal": at_goal.astype(np.int8),
+            "tool": np.array(tool, dtype=np.float32),
+            **{key: value.copy() for key, value in self._constant.items()},
+            **(picture._asdict() if picture else {}),
+        }
+
+    def _rows(self, poses: Sequence[Pose]) -> NDArray[np.float32]:
+        rows = np.array(poses, dtype=float)
+        rows[:, 2] = (rows[:, 2] + 180) % 360 - 180
+        # Only an object that a collision has flung away can be out of bounds.
+        return np.clip(rows.astype(np.float32), self._low, self._high)

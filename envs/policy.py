@@ -1,0 +1,100 @@
+"""Any planner as a policy."""
+
+from collections import deque
+from dataclasses import replace
+from typing import Any
+
+from toro_sim.arm.cup import PLACEMENT
+from toro_sim.envs.actions import ActionTable
+from toro_sim.envs.observations import Observation
+from toro_sim.envs.rules import slot_footprints
+from toro_sim.model.footprints import Footprints
+from toro_sim.model.plan import Plan
+from toro_sim.model.scene import Scene
+from toro_sim.model.shapes import Pose
+from toro_sim.planners.options import DEFAULT_TIME_LIMIT, Options
+from toro_sim.planners.registry import find_planner, run_planner
+
+
+class PlannerPolicy:
+    """`policy(obs, info)` gives the next action of a planner's plan.
+
+    It reads only what the environment returns: poses from the observation, shapes and slots from
+    `info["scene"]`. It plans again whenever the table is not as its plan expects, which also covers a new
+    episode, and raises `NoPlanError` when the planner has no plan.
+
+    `plan` is the latest plan; `plans_made` and `planning_seconds` count over the policy's life.
+    """
+
+    def __init__(self, planner: str = "optimal", time_limit: float = DEFAULT_TIME_LIMIT, seed: int = 0) -> None:
+        find_planner(planner)
+        self._planner, self._options = planner, Options(time_limit, seed)
+        self.plan: Plan | None = None
+        self.plans_made = 0
+        self.planning_seconds = 0.0
+        self._scene: Scene | None = None
+        self._expected: list[Pose] = []
+        self._ahead: deque[tuple[int, int]] = deque()
+
+    def __call__(self, obs: Observation, info: dict[str, Any]) -> int:
+        scene: Scene = info["scene"]
+        if info["is_success"]:
+            return 0  # there is nothing to do, and any action ends the episode
+        seen = [Pose(*row) for row in obs["poses"].tolist()]
+        if not self._on_track(scene, seen, info):
+            self._replan(scene, seen, obs, fresh=info["action_count"] == 0)
+        if not self._ahead:
+            return 0
+        index, place = self._ahead.popleft()
+        self._expected[index] = self._table.pose(place)
+        return self._table.encode(index, place)
+
+    def _on_track(self, scene: Scene, seen: list[Pose], info: dict[str, Any]) -> bool:
+        if not self._ahead or (scene is not self._scene and scene != self._scene):
+            return False
+        poses = zip(scene.objects, seen, self._expected, strict=True)
+        legal = bool(info["action_mask"][self._table.encode(*self._ahead[0])])
+        return legal and all(PLACEMENT.matches(item.shape, a, b) for item, a, b in poses)
+
+    def _replan(self, scene: Scene, seen: list[Pose], obs: Observation, *, fresh: bool) -> None:
+        self._scene, self._table = scene, ActionTable.of(scene)
+        self._ahead.clear()
+        self._expected = [_nominal(scene, i, pose, bool(obs["at_goal"][i])) for i, pose in enumerate(seen)]
+        x, y = obs["tool"].tolist()
+        now = replace(
+            scene,
+            objects=tuple(replace(item, start=p) for item, p in zip(scene.objects, self._expected, strict=True)),
+            buffers=_usable_slots(scene, self._expected),
+            rest=scene.rest if fresh else replace(scene.rest, start=(x, y)),
+        )
+        self.plan = run_planner(now, self._planner, self._options, check=False)
+        self.plans_made += 1
+        self.planning_seconds += self.plan.seconds
+        for action in self.plan.actions:
+            index = scene.index[action.object]
+            slot = scene.slot_at(action.place) if action.to == "buffer" else None
+            place = scene.goal_at(index, action.place) if slot is None else len(scene.objects) + slot
+            assert place is not None  # the checker has seen to that
+            self._ahead.append((index, place))
+
+
+def _nominal(scene: Scene, index: int, seen: Pose, at_goal: bool) -> Pose:
+    """The exact pose that an observed one stands for, so that a placement's small error changes no plan."""
+    item = scene.objects[index]
+    known = [item.start] if (scene.goal_at(index, item.start) is not None) == at_goal else []
+    if at_goal and (goal := scene.goal_at(index, seen, PLACEMENT.at_least(scene.tolerance))) is not None:
+        known.append(scene.objects[goal].goal)
+    if (slot := scene.slot_at(seen, PLACEMENT)) is not None:
+        known.append(scene.slots[slot])
+    return min((p for p in known if PLACEMENT.matches(item.shape, seen, p)), key=seen.distance_to, default=seen)
+
+
+def _usable_slots(scene: Scene, poses: list[Pose]) -> tuple[Pose, ...]:
+    """All slots but those that a stray object is in the way of."""
+    strays = Footprints(
+        (item.shape, pose)
+        for i, (item, pose) in enumerate(zip(scene.objects, poses, strict=True))
+        if pose != item.start and scene.goal_at(i, pose) is None and scene.slot_at(pose) is None
+    )
+    blocked = {slot for _, slot in strays.conflicts(slot_footprints(scene), scene.clearance)}
+    return tuple(slot for k, slot in enumerate(scene.slots) if k not in blocked)

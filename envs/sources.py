@@ -1,0 +1,65 @@
+"""Where an environment's scenes come from."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from toro_sim.arm.motion import Motions
+from toro_sim.arm.reach import can_handle, why_unplayable
+from toro_sim.model.errors import InputError
+from toro_sim.model.files.atomic import FilePath
+from toro_sim.model.files.scene_file import load_scene
+from toro_sim.model.generators import random_scene
+from toro_sim.model.scene import Scene
+from toro_sim.model.scene_check import check_scene
+from toro_sim.model.shapes import Pose
+from toro_sim.model.slots import lay_out_slots
+from toro_sim.scenarios import DEFAULT_SCENARIO, scenario_scene
+
+SceneSource = Callable[[int], Scene]
+"""From a seed to a scene. All its scenes have the same objects, workspace and slots."""
+
+_MOST_SLOTS = 200
+"""The action mask has objects × slots entries, so slots cannot keep up with thousands of objects."""
+
+
+def scene_source(
+    scenario: int | None = None,
+    scene: Scene | FilePath | None = None,
+    objects: int | None = None,
+    shape: str | None = None,
+    density: float | None = None,
+    overlap: bool | None = None,
+) -> SceneSource:
+    """One of a scenario, a scene or its file, and the settings of `random_scene`; by default scenario 3."""
+    if sum(choice is not None for choice in (scenario, scene, objects)) > 1:
+        raise InputError("choose one of a scenario, a scene and a number of objects")
+    if objects is not None:
+        settings = (shape or "cylinder", density, overlap is not False)
+        return lambda seed: random_scene(
+            objects, shape=settings[0], density=settings[1], overlap=settings[2], seed=seed
+        )
+    if any(setting is not None for setting in (shape, density, overlap)):
+        raise InputError("shape, density and overlap are for random scenes; give the number of objects too")
+    if scene is None:
+        return lambda seed: scenario_scene(DEFAULT_SCENARIO if scenario is None else scenario, seed)
+    if isinstance(scene, Scene):
+        check_scene(scene)
+    fixed = scene if isinstance(scene, Scene) else load_scene(scene)
+    return lambda _: fixed
+
+
+def episode_slots(scene: Scene, wanted: int | None = None) -> tuple[Pose, ...]:
+    """The scene's slots. Where it leaves them out: `wanted`, or one an object as far as the arm reaches."""
+    if scene.buffers is not None:
+        if wanted is not None:
+            raise InputError("this scene has its own buffer slots; `slots` is for scenes that leave them out")
+        return scene.buffers
+    if wanted is not None and wanted < 0:
+        raise InputError(f"slots must be 0 or more, not {wanted}")
+    count = min(len(scene.objects), _MOST_SLOTS) if wanted is None else wanted
+    slots = lay_out_slots(scene, count)
+    if why_unplayable(replace(scene, buffers=())):
+        return slots
+    motions, shapes = Motions(scene), {item.shape for item in scene.objects}
+    near = [s for s in lay_out_slots(scene, 4 * count) if all(can_handle(motions, shape, s) for shape in shapes)]
+    return tuple(near[:count]) if len(near) >= (wanted or 1) else slots

@@ -1,0 +1,244 @@
+"""`ToroTabletop-v0`."""
+
+import math
+import operator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import gymnasium
+import numpy as np
+from numpy.typing import NDArray
+
+from toro_sim.arm.cup import PLACEMENT
+from toro_sim.arm.reach import why_unplayable
+from toro_sim.envs import diagram
+from toro_sim.envs.actions import ActionTable
+from toro_sim.envs.observations import Observation, Observer
+from toro_sim.envs.rules import Rules
+from toro_sim.envs.sources import episode_slots, scene_source
+from toro_sim.envs.tables import IdealTable, PhysicalTable, Table
+from toro_sim.model.cost import Cost
+from toro_sim.model.errors import InputError, ReachError
+from toro_sim.model.fault import Fault
+from toro_sim.model.files.atomic import FilePath
+from toro_sim.model.scene import Scene
+from toro_sim.model.shapes import Point
+from toro_sim.world.camera import camera_for
+from toro_sim.world.display import display_available
+
+if TYPE_CHECKING:
+    from toro_sim.world.simulator import Simulator
+
+_STEPS_PER_OBJECT = 4
+_RECOVERABLE = ("illegal_action", "missed_grasp")
+
+
+class ToroTabletopEnv(gymnasium.Env[Observation, int]):
+    """Rearrange the objects on a table with a uArm Swift Pro. One step is one pick-and-place.
+
+    Scenes come from one of `scenario` (1, 2 or 3; the default is 3), `scene` (a `Scene` or its file), and
+    `objects` with `shape`, `density` and `overlap` (see `random_scene`). `reset(seed=s)` gives the scene that
+    the generator gives for seed s. `slots` sets how many slots a scene gets that leaves them out.
+
+    **Action.** `Discrete`: object × destinations + destination. Destination 0 is the object's goal and the
+    last ones are the slots (see `ActionTable` for groups). `action_masks()` marks the legal actions. An
+    illegal one changes nothing.
+
+    **Observation.** A dict in mm and degrees: `poses` and `goals` (objects × [x, y, yaw]), `at_goal`, `tool`
+    (where the last action ended) and, if there are any, `slots`. `pixels=True` adds the overhead camera's
+    `rgb`, `depth` and `segmentation` of `image_size`; the arm then parks out of view after each action.
+
+    **Reward.** Minus the action's `cost`, the way back to rest included on success, so that a solved episode
+    returns minus its plan's cost. An illegal action costs as much as the dearest legal one could. An episode
+    that ends unsolved costs `max_steps` + 1 of those on top, more than any solved one.
+
+    **Ending.** Terminated on success (in physics: all within 1 mm and 2° of a goal), on a collision, a dropped
+    or toppled object or an unreachable target, and when no action is legal. Truncated after `max_steps`, by
+    default 4 an object.
+
+    **Info.** `is_success`, `fault` (a kind, or "") with `fault_reason`, `action_mask`, the totals
+    `action_count`, `distance` and `execution_seconds`, and the episode's `scene`.
+
+    `physics=False` keeps these rules and drops the engine, for scenes of any size and reach.
+    """
+
+    metadata: dict[str, Any] = {"render_modes": ["rgb_array", "human"], "render_fps": 2}  # noqa: RUF012
+
+    def __init__(
+        self,
+        scenario: int | None = None,
+        *,
+        scene: Scene | FilePath | None = None,
+        objects: int | None = None,
+        shape: str | None = None,
+        density: float | None = None,
+        overlap: bool | None = None,
+        slots: int | None = None,
+        physics: bool = True,
+        pixels: bool = False,
+        cost: Cost | None = None,
+        max_steps: int | None = None,
+        render_mode: str | None = None,
+        view: str = "side",
+        image_size: tuple[int, int] = (640, 360),
+    ) -> None:
+        if render_mode not in (None, *self.metadata["render_modes"]):
+            raise InputError(f"render_mode must be 'rgb_array', 'human' or None, not {render_mode!r}")
+        if not physics and (pixels or render_mode == "human"):
+            raise InputError("pixel observations and render_mode='human' need physics=True")
+        if max_steps is not None and max_steps < 1:
+            raise InputError(f"max_steps must be 1 or more, not {max_steps}")
+        self._source = scene_source(scenario, scene, objects, shape, density, overlap)
+        sample = self._source(0)
+        if not sample.objects:
+            raise InputError("the scene has no objects, so there is no action to take")
+        self._slots = episode_slots(sample, slots)
+        sample = replace(sample, buffers=self._slots)
+
+        self.render_mode = render_mode
+        self._view = camera_for(view, sample, image_size)
+        self._overhead = camera_for("overhead", sample, image_size) if pixels else None
+        self._observer = Observer(sample, self._overhead)
+        self.observation_space = self._observer.space
+        self.action_space = gymnasium.spaces.Discrete(ActionTable.of(sample).size)
+
+        self._cost = cost or Cost()
+        self._max_steps = max_steps or _STEPS_PER_OBJECT * len(sample.objects)
+        left, bottom, right, top = sample.bounds
+        self._dearest = self._cost.of(1, 2 * math.hypot(right - left, top - bottom))
+
+        self._simulator: Simulator | None = None
+        self._table: Table = IdealTable()
+        if physics:
+            _require_playable(sample)
+            from toro_sim.world import simulator
+
+            self._simulator = simulator.Simulator(window=render_mode == "human")
+            self._table = PhysicalTable(self._simulator, parks=pixels)
+        if render_mode != "human" and not (physics and display_available()):
+            # Tools such as `check_env` try every mode that is listed.
+            self.metadata = {**self.metadata, "render_modes": ["rgb_array"]}
+        self._current: Rules | None = None
+
+    @property
+    def _rules(self) -> Rules:
+        if self._current is None:
+            raise gymnasium.error.ResetNeeded("call reset() first")
+        return self._current
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        super().reset(seed=seed)
+        if options:
+            raise InputError(f"reset() takes no options, but got {sorted(options)}")
+        scene = self._source(int(self.np_random.integers(2**63)) if seed is None else seed)
+        if scene.buffers is None:
+            scene = replace(scene, buffers=self._slots)
+        if self._simulator:
+            _require_playable(scene)
+        self._table.load(scene)
+        self._observer.begin(scene)
+        self._current = Rules(scene)
+        self._tool = scene.rest.start
+        self._steps, self._actions, self._distance = 0, 0, 0.0
+        self._over = False
+        return self._observe(), self._info(None, success=self._rules.solved)
+
+    def step(self, action: int) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        rules, action = self._rules, self._checked(action)
+        if self._over:
+            return self._observe(), 0.0, *self._ending, self._info(self._fault, self._success)
+        self._steps += 1
+        fault, cost = None, 0.0
+        if not rules.solved:
+            if reason := rules.objection(action):
+                fault, cost = Fault("illegal_action", reason), self._dearest
+            else:
+                fault, cost = self._perform(action)
+
+        halted = fault is not None and fault.kind not in _RECOVERABLE
+        if rules.solved and not halted:
+            fault = self._table.go_to_rest()
+            cost += self._cost.of(0, self._travel(rules.scene.rest.end))
+            halted = fault is not None
+        elif not halted and not rules.mask().any():
+            fault, halted = Fault("dead_end", "no action is legal: every slot and open goal is blocked"), True
+
+        success = rules.solved and not halted
+        terminated = success or halted
+        truncated = not terminated and self._steps >= self._max_steps
+        if halted or truncated:
+            cost += (self._max_steps + 1) * self._dearest
+        self._over, self._ending = terminated or truncated, (terminated, truncated)
+        self._fault, self._success = fault, success
+        return self._observe(), -cost, terminated, truncated, self._info(fault, success)
+
+    def action_masks(self) -> NDArray[np.bool_]:
+        """Which actions are legal now."""
+        return self._rules.mask()
+
+    def render(self) -> NDArray[np.uint8] | None:  # type: ignore[override]
+        """The `view` of the table; without physics, a flat drawing. The `human` window draws itself."""
+        if self.render_mode != "rgb_array":
+            return None
+        scene = self._rules.scene
+        if self._simulator is None:
+            return diagram.draw(scene, self._table.poses(), self._view.size)
+        return self._simulator.picture(self._view).rgb
+
+    def close(self) -> None:
+        if self._simulator:
+            self._simulator.close()
+
+    def _checked(self, action: Any) -> int:
+        size = self._rules.table.size
+        try:
+            if 0 <= operator.index(action) < size:
+                return operator.index(action)
+        except TypeError:
+            pass
+        raise InputError(f"an action is a whole number from 0 to {size - 1}, not {action!r}")
+
+    def _perform(self, number: int) -> tuple[Fault | None, float]:
+        rules = self._rules
+        index, place = rules.table.decode(number)
+        assert place is not None
+        action = rules.action(index, place)
+        fault = self._table.perform(action)
+        self._actions += 1
+        distance = self._travel(action.pick.xy)
+        if fault is None or fault.kind != "missed_grasp":
+            distance += self._travel(action.place.xy)
+            rules.arrive(index, place)
+        if self._simulator:
+            for i, (item, pose) in enumerate(zip(rules.scene.objects, self._table.poses(), strict=True)):
+                if not PLACEMENT.matches(item.shape, pose, rules.poses[i]):
+                    rules.stray(i, pose)
+        return fault, self._cost.of(1, distance)
+
+    def _travel(self, point: Point) -> float:
+        distance = math.dist(self._tool, point)
+        self._tool, self._distance = point, self._distance + distance
+        return distance
+
+    def _observe(self) -> Observation:
+        picture = self._simulator.picture(self._overhead) if self._simulator and self._overhead else None
+        return self._observer.observe(self._table.poses(), self._rules.at_goal, self._tool, picture)
+
+    def _info(self, fault: Fault | None, success: bool) -> dict[str, Any]:
+        return {
+            "is_success": success,
+            "fault": fault.kind if fault else "",
+            "fault_reason": fault.reason if fault else "",
+            "action_mask": self._rules.mask().astype(np.int8),
+            "action_count": self._actions,
+            "distance": self._distance,
+            "execution_seconds": self._table.seconds,
+            "scene": self._rules.scene,
+        }
+
+
+def _require_playable(scene: Scene) -> None:
+    if reason := why_unplayable(scene):
+        raise ReachError(f"{reason}; use physics=False for such a scene")

@@ -1,0 +1,1 @@
+"""What stands between a plan and a physical arm. Nothing in toro-sim has run on one."""

@@ -1,0 +1,3 @@
+from toro_sim.cli import main
+
+main()

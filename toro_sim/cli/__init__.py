@@ -1,0 +1,32 @@
+"""The `toro` command. Each subcommand parses, calls the library and prints."""
+
+import sys
+
+import typer
+
+from toro_sim.cli.compare import compare
+from toro_sim.cli.output import one_line
+from toro_sim.cli.plan import plan
+from toro_sim.cli.render import render
+from toro_sim.cli.scene import scene
+from toro_sim.cli.validate import validate
+from toro_sim.model.errors import InputError, ToroError
+
+app = typer.Typer(
+    help="Tabletop rearrangement: planners and a simulated uArm Swift Pro.",
+    epilog="Exit status: 0 done; 1 no plan, or validation failed; 2 bad input or usage.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (compare, scene, plan, render, validate):
+    app.command()(command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="toro")
+    except ToroError as error:
+        print(f"error: {one_line(error)}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

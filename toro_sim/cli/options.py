@@ -1,0 +1,22 @@
+"""Options that several commands take."""
+
+from typing import Annotated
+
+from typer import Option
+
+Scenario = Annotated[int | None, Option(metavar="1|2|3", help="One of the paper's scenarios; by default 3.")]
+Objects = Annotated[int | None, Option(metavar="N", help="A random scene with this many objects.")]
+ShapeName = Annotated[
+    str | None,
+    Option("--shape", metavar="SHAPE", help="For random scenes: cylinder, cube, box, polygon or mixed."),
+]
+Density = Annotated[
+    float | None,
+    Option(metavar="D", help="For random scenes: the share of the workspace that objects cover."),
+]
+Overlap = Annotated[
+    bool | None, Option("--overlap/--no-overlap", help="For random scenes: whether starts may overlap goals.")
+]
+Seed = Annotated[int, Option(metavar="S", help="Fixes all random choices.")]
+TimeLimit = Annotated[float, Option(metavar="SECONDS", help="For each plan; the best so far is then returned.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]

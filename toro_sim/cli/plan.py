@@ -1,0 +1,51 @@
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import toro_sim
+from toro_sim.cli import options
+from toro_sim.cli.output import say
+from toro_sim.model.files.atomic import check_writable
+from toro_sim.planners.options import DEFAULT_TIME_LIMIT
+
+
+class Buffers(StrEnum):
+    slots = "slots"
+
+
+def plan(
+    scene: Annotated[Path, Argument(metavar="SCENE", help="A scene or, with --goal, a TRLB arrangement.")],
+    goal: Annotated[Path | None, Option(metavar="FILE", help="The TRLB arrangement to reach.")] = None,
+    planner: Annotated[str, Option(metavar="NAME", help="optimal, greedy or random.")] = "optimal",
+    time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
+    buffers: Annotated[Buffers, Option(help="Where objects may wait.")] = Buffers.slots,
+    seed: options.Seed = 0,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="PLAN", help="The file to write; else actions are listed."),
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Plan for a scene."""
+    from toro_sim.model.files.documents import to_text
+    from toro_sim.model.files.plan_file import plan_to_dict
+
+    if output:
+        check_writable(output, sources=(scene, goal))
+    problem = toro_sim.load_arrangements(scene, goal) if goal else toro_sim.load_scene(scene)
+    found = toro_sim.plan(problem, planner, time_limit, seed)
+    if output:
+        toro_sim.save_plan(found, output)
+    if as_json:
+        print(to_text(plan_to_dict(found)))
+        return
+    if not output:
+        for number, action in enumerate(found.actions, start=1):
+            say(f"{number:>3}. {action.object}: {action.pick} -> {action.to} {action.place}")
+    say(f"{found.status}: {found.action_count} actions, {found.distance:.1f} mm, planned in {found.seconds:.2f} s")
+    if found.bounds and found.status != "optimal":
+        say(f"proven lower bounds: {found.bounds.action_count} actions, {found.bounds.distance:.1f} mm")
+    if output:
+        say(f"wrote {output}")

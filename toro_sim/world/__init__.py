@@ -1,0 +1,1 @@
+"""The physics simulation and its cameras. No other package calls PyBullet."""

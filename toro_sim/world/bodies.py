@@ -1,0 +1,112 @@
+"""Objects and obstacles as rigid bodies."""
+
+import math
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import shapely
+from shapely.affinity import translate
+
+from toro_sim.model.colors import rgb
+from toro_sim.model.shapes import Box, Cylinder, Point, Pose, Shape
+from toro_sim.world import meshes
+from toro_sim.world.engine import MM, Engine, bullet
+
+DENSITY = 500e-9
+"""kg/mm³, of light wood."""
+FRICTION = 0.7
+_PLAY = 0.15
+"""The mm by which a body's sides lie inside its footprint, so that footprints which only touch do not jam."""
+_HULL_MARGIN = 0.001 / MM
+"""PyBullet pads convex hulls by this many mm, so their points are set that far inside the shape."""
+
+
+@dataclass(frozen=True)
+class Body:
+    """`centre` is the centre of mass, which the engine places, in the frame of the shape's outline."""
+
+    id: int
+    shape: Shape
+    centre: Point
+
+    def measure(self, engine: Engine) -> tuple[Pose, float]:
+        """The pose on the table, and the tilt from upright in degrees."""
+        (x, y, _), rotation = engine.getBasePositionAndOrientation(self.id)
+        matrix = bullet.getMatrixFromQuaternion(rotation)
+        yaw = math.degrees(math.atan2(matrix[3], matrix[0]))
+        origin = Pose(x / MM, y / MM, yaw).transform((-self.centre[0], -self.centre[1]))
+        return Pose(*origin, yaw), math.degrees(math.acos(max(-1.0, min(1.0, matrix[8]))))
+
+
+def add_body(engine: Engine, shape: Shape, pose: Pose, color: str, *, fixed: bool = False) -> Body:
+    centroid = shape.outline.centroid
+    centre = (0.0, 0.0) if isinstance(shape, Box | Cylinder) else (centroid.x, centroid.y)
+    outline = translate(shape.outline, -centre[0], -centre[1])
+    half = shape.height / 2
+    if isinstance(shape, Cylinder):
+        solid = _footed_cylinder(engine, shape)
+    elif isinstance(shape, Box):
+        extents = [_less_play(shape.size[0] / 2) * MM, _less_play(shape.size[1] / 2) * MM, half * MM]
+        solid = engine.createCollisionShape(bullet.GEOM_BOX, halfExtents=extents)
+    else:
+        solid = _convex_pieces(engine, outline, half)
+    x, y = pose.transform(centre)
+    body = engine.createMultiBody(
+        baseMass=0.0 if fixed else DENSITY * outline.area * shape.height,
+        baseCollisionShapeIndex=solid,
+        baseVisualShapeIndex=add_look(engine, meshes.prism(outline, -half, half), color),
+        basePosition=[x * MM, y * MM, half * MM],
+        baseOrientation=bullet.getQuaternionFromEuler([0, 0, math.radians(pose.yaw)]),
+    )
+    # Objects at rest fall asleep until something touches them, which is most of the simulator's speed.
+    engine.changeDynamics(body, -1, lateralFriction=FRICTION, activationState=bullet.ACTIVATION_STATE_ENABLE_SLEEPING)
+    return Body(body, shape, centre)
+
+
+def add_look(engine: Engine, mesh: dict[str, object], color: str) -> int:
+    rgba = [*(channel / 255 for channel in rgb(color)), 1.0]
+    look: int = engine.createVisualShape(**mesh, rgbaColor=rgba, specularColor=[0, 0, 0])
+    return look
+
+
+def _less_play(half_width: float) -> float:
+    return max(half_width - _PLAY, half_width / 2)
+
+
+def _footed_cylinder(engine: Engine, shape: Cylinder) -> int:
+    """A cylinder on its inscribed square. Bullet finds one contact a step for a round base, which then rocks
+    and creeps; for a box it finds all four."""
+    foot = min(0.5, shape.height / 4)
+    radius = _less_play(shape.radius) * MM
+    side = radius * math.sqrt(0.5)
+    solid: int = engine.createCollisionShapeArray(
+        [bullet.GEOM_CYLINDER, bullet.GEOM_BOX],
+        radii=[radius, 0],
+        lengths=[(shape.height - foot) * MM, 0],
+        halfExtents=[[0, 0, 0], [side, side, shape.height / 4 * MM]],
+        collisionFramePositions=[[0, 0, foot / 2 * MM], [0, 0, -shape.height / 4 * MM]],
+    )
+    return solid
+
+
+def _convex_pieces(engine: Engine, outline: shapely.Polygon, half_height: float) -> int:
+    """A prism's collision shape. PyBullet builds one of several hulls only from an OBJ file."""
+    core = outline.buffer(-_HULL_MARGIN - _PLAY, join_style="mitre")
+    if core.is_empty:
+        core = outline
+    convex = math.isclose(core.area, core.convex_hull.area, rel_tol=1e-9)
+    pieces = [shapely.get_coordinates(core.convex_hull)[:-1]] if convex else list(meshes.triangles(core))
+    z = max(half_height - _HULL_MARGIN, 0.01) * MM
+    lines, first = [], 1
+    for number, piece in enumerate(pieces):
+        count = 2 * len(piece)
+        lines.append(f"o piece{number}")
+        lines += [f"v {x * MM:.9f} {y * MM:.9f} {side * z:.9f}" for side in (-1, 1) for x, y in piece]
+        lines += [f"f {first + i} {first + i + 1} {first + i + 2}" for i in range(count - 2)]
+        first += count
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "prism.obj"
+        path.write_text("\n".join(lines) + "\n")
+        solid: int = engine.createCollisionShape(bullet.GEOM_MESH, fileName=str(path))
+    return solid

@@ -1,0 +1,77 @@
+"""The table, and what is printed on it: the workspace, the slots and five ArUco markers."""
+
+import numpy as np
+import shapely
+
+from toro_sim.model.scene import Scene
+from toro_sim.model.shapes import Point
+from toro_sim.world import meshes
+from toro_sim.world.bodies import FRICTION, add_look
+from toro_sim.world.engine import MM, Engine, bullet
+
+MARKERS: dict[int, Point] = {0: (100, 0), 1: (345, 180), 2: (345, -180), 3: (92, 255), 4: (92, -255)}
+"""Centres by id in DICT_4X4_50. Each stands upright in the overhead picture, its top towards +x."""
+MARKER_SIDE = 36.0
+
+_LEAST_TOP = (-130.0, -350.0, 430.0, 350.0)
+_BORDER = 40.0
+_THICKNESS = 20.0
+_LINE = 0.8
+_LAYER = 0.1
+"""The mm between printed layers, which keeps a renderer from mixing them."""
+_TRIANGLES_PER_MESH = 2000
+"""PyBullet limits the vertices in one call."""
+
+
+def add_table(engine: Engine) -> int:
+    """The surface that things stand on, at z = 0. It is far wider than the arm reaches, and has no look."""
+    table: int = engine.createMultiBody(
+        baseCollisionShapeIndex=engine.createCollisionShape(bullet.GEOM_BOX, halfExtents=[600 * MM, 600 * MM, 50 * MM]),
+        baseVisualShapeIndex=engine.createVisualShape(bullet.GEOM_SPHERE, radius=1e-6),
+        basePosition=[0, 0, -50 * MM],
+        useMaximalCoordinates=True,
+    )
+    engine.changeDynamics(table, -1, lateralFriction=FRICTION)
+    return table
+
+
+def print_table(engine: Engine, scene: Scene) -> None:
+    """Add the table's look. Nothing collides with it, so it can wait until the first picture."""
+    top = shapely.box(*scene.bounds).buffer(_BORDER).union(shapely.box(*_LEAST_TOP)).envelope
+    _show(engine, meshes.prism(top, -_THICKNESS, -3 * _LAYER), "#d8d5cf")
+
+    extent = max((item.shape.extent for item in scene.objects), default=10.0)
+    line = _LINE * max(1.0, top.length / 2500)
+    areas = [
+        scene.workspace.outline.simplify(0.05),
+        *(shapely.Point(s.xy).buffer(extent, 8) for s in scene.slots),
+    ]
+    cards, ink = _markers()
+    _print(engine, [*areas, *cards], "#ffffff", -2 * _LAYER)
+    _print(engine, [area.buffer(line, 2).difference(area) for area in areas], "#8a8a8a", -_LAYER)
+    _print(engine, ink, "#000000", 0.0)
+
+
+def _markers() -> tuple[list[shapely.Polygon], list[shapely.Polygon]]:
+    """The white card under each marker, and all their black cells."""
+    import cv2  # only pictures need OpenCV
+
+    dictionary = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_4X4_50)
+    cell = MARKER_SIDE / 6
+    cards, ink = [], []
+    for marker, (x, y) in MARKERS.items():
+        cards.append(shapely.Point(x, y).buffer(4 * cell, cap_style="square"))
+        for row, column in np.argwhere(cv2.aruco.generateImageMarker(dictionary, marker, 6) == 0):
+            centre = shapely.Point(x + (2.5 - row) * cell, y + (2.5 - column) * cell)
+            ink.append(centre.buffer(cell / 2, cap_style="square"))
+    return cards, ink
+
+
+def _print(engine: Engine, outlines: list[shapely.Polygon] | list[shapely.Geometry], color: str, z: float) -> None:
+    faces = np.concatenate([meshes.triangles(outline) for outline in outlines])
+    for first in range(0, len(faces), _TRIANGLES_PER_MESH):
+        _show(engine, meshes.sheet(faces[first : first + _TRIANGLES_PER_MESH], z), color)
+
+
+def _show(engine: Engine, mesh: dict[str, object], color: str) -> None:
+    engine.createMultiBody(baseVisualShapeIndex=add_look(engine, mesh, color), useMaximalCoordinates=True)
