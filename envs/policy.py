@@ -38,13 +38,11 @@ class PlannerPolicy:
 
     def __call__(self, obs: Observation, info: dict[str, Any]) -> int:
         scene: Scene = info["scene"]
-        if info["is_success"]:
-            return 0  # there is nothing to do, and any action ends the episode
         seen = [Pose(*row) for row in obs["poses"].tolist()]
         if not self._on_track(scene, seen, info):
             self._replan(scene, seen, obs, fresh=info["action_count"] == 0)
         if not self._ahead:
-            return 0
+            return 0  # there is nothing to do, and any action ends the episode
         index, place = self._ahead.popleft()
         self._expected[index] = self._table.pose(place)
         return self._table.encode(index, place)

@@ -39,6 +39,7 @@ class Rules:
         self._destinations[:, self.table.goal_choices :] = count + np.arange(len(scene.slots))
         self._own = np.zeros_like(self._destinations, dtype=bool)
         self._pointless = np.zeros_like(self._own)
+        self._mask: NDArray[np.bool_] | None = None
         for i, covers in enumerate(self._covers):
             goals = self.table.goals(i)
             self._destinations[i, : len(goals)] = goals
@@ -54,8 +55,9 @@ class Rules:
         return bool(self.at_goal.all())
 
     def mask(self) -> NDArray[np.bool_]:
-        legal: NDArray[np.bool_] = (self._blockers[self._destinations] == self._own) & ~self._pointless
-        return legal.ravel()
+        if self._mask is None:
+            self._mask = ((self._blockers[self._destinations] == self._own) & ~self._pointless).ravel()
+        return self._mask
 
     def objection(self, action: int) -> str | None:
         """Why `action` is illegal, or None if it is legal."""
@@ -104,6 +106,7 @@ class Rules:
         self._blockers[self._covers[index]] -= 1
         self._blockers[places] += 1
         self._covers[index] = places
+        self._mask = None
         row = self._destinations[index]
         self._own[index] = (row[:, None] == places).any(axis=1)
         # An object may be set straight on the goal that it fills only when it is in the way of another.

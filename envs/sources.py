@@ -34,10 +34,8 @@ def scene_source(
     if sum(choice is not None for choice in (scenario, scene, objects)) > 1:
         raise InputError("choose one of a scenario, a scene and a number of objects")
     if objects is not None:
-        settings = (shape or "cylinder", density, overlap is not False)
-        return lambda seed: random_scene(
-            objects, shape=settings[0], density=settings[1], overlap=settings[2], seed=seed
-        )
+        kind, overlapping = "cylinder" if shape is None else shape, overlap is not False
+        return lambda seed: random_scene(objects, shape=kind, density=density, overlap=overlapping, seed=seed)
     if any(setting is not None for setting in (shape, density, overlap)):
         raise InputError("shape, density and overlap are for random scenes; give the number of objects too")
     if scene is None:

@@ -1,6 +1,5 @@
 """`ToroTabletop-v0`."""
 
-import math
 import operator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -9,31 +8,27 @@ import gymnasium
 import numpy as np
 from numpy.typing import NDArray
 
-from toro_sim.arm.cup import PLACEMENT
 from toro_sim.arm.reach import why_unplayable
 from toro_sim.envs import diagram
 from toro_sim.envs.actions import ActionTable
+from toro_sim.envs.episode import Episode
 from toro_sim.envs.observations import Observation, Observer
-from toro_sim.envs.rules import Rules
 from toro_sim.envs.sources import episode_slots, scene_source
 from toro_sim.envs.tables import IdealTable, PhysicalTable, Table
 from toro_sim.model.cost import Cost
 from toro_sim.model.errors import InputError, ReachError
-from toro_sim.model.fault import Fault
 from toro_sim.model.files.atomic import FilePath
 from toro_sim.model.scene import Scene
-from toro_sim.model.shapes import Point
 from toro_sim.world.camera import camera_for
-from toro_sim.world.display import display_available
+from toro_sim.world.display import display_expected
 
 if TYPE_CHECKING:
     from toro_sim.world.simulator import Simulator
 
 _STEPS_PER_OBJECT = 4
-_RECOVERABLE = ("illegal_action", "missed_grasp")
 
 
-class ToroTabletopEnv(gymnasium.Env[Observation, int]):
+class ToroTabletopEnv(gymnasium.Env[Any, Any]):
     """Rearrange the objects on a table with a uArm Swift Pro. One step is one pick-and-place.
 
     Scenes come from one of `scenario` (1, 2 or 3; the default is 3), `scene` (a `Scene` or its file), and
@@ -104,8 +99,6 @@ class ToroTabletopEnv(gymnasium.Env[Observation, int]):
 
         self._cost = cost or Cost()
         self._max_steps = max_steps or _STEPS_PER_OBJECT * len(sample.objects)
-        left, bottom, right, top = sample.bounds
-        self._dearest = self._cost.of(1, 2 * math.hypot(right - left, top - bottom))
 
         self._simulator: Simulator | None = None
         self._table: Table = IdealTable()
@@ -115,13 +108,13 @@ class ToroTabletopEnv(gymnasium.Env[Observation, int]):
 
             self._simulator = simulator.Simulator(window=render_mode == "human")
             self._table = PhysicalTable(self._simulator, parks=pixels)
-        if render_mode != "human" and not (physics and display_available()):
+        if render_mode != "human" and not (physics and display_expected()):
             # Tools such as `check_env` try every mode that is listed.
             self.metadata = {**self.metadata, "render_modes": ["rgb_array"]}
-        self._current: Rules | None = None
+        self._current: Episode | None = None
 
     @property
-    def _rules(self) -> Rules:
+    def _episode(self) -> Episode:
         if self._current is None:
             raise gymnasium.error.ResetNeeded("call reset() first")
         return self._current
@@ -137,52 +130,31 @@ class ToroTabletopEnv(gymnasium.Env[Observation, int]):
             scene = replace(scene, buffers=self._slots)
         if self._simulator:
             _require_playable(scene)
-        self._table.load(scene)
+        self._current = Episode(scene, self._table, self._cost, self._max_steps)
         self._observer.begin(scene)
-        self._current = Rules(scene)
-        self._tool = scene.rest.start
-        self._steps, self._actions, self._distance = 0, 0, 0.0
-        self._over = False
-        return self._observe(), self._info(None, success=self._rules.solved)
+        return self._observe(), self._info()
 
-    def step(self, action: int) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        rules, action = self._rules, self._checked(action)
-        if self._over:
-            return self._observe(), 0.0, *self._ending, self._info(self._fault, self._success)
-        self._steps += 1
-        fault, cost = None, 0.0
-        if not rules.solved:
-            if reason := rules.objection(action):
-                fault, cost = Fault("illegal_action", reason), self._dearest
-            else:
-                fault, cost = self._perform(action)
-
-        halted = fault is not None and fault.kind not in _RECOVERABLE
-        if rules.solved and not halted:
-            fault = self._table.go_to_rest()
-            cost += self._cost.of(0, self._travel(rules.scene.rest.end))
-            halted = fault is not None
-        elif not halted and not rules.mask().any():
-            fault, halted = Fault("dead_end", "no action is legal: every slot and open goal is blocked"), True
-
-        success = rules.solved and not halted
-        terminated = success or halted
-        truncated = not terminated and self._steps >= self._max_steps
-        if halted or truncated:
-            cost += (self._max_steps + 1) * self._dearest
-        self._over, self._ending = terminated or truncated, (terminated, truncated)
-        self._fault, self._success = fault, success
-        return self._observe(), -cost, terminated, truncated, self._info(fault, success)
+    def step(self, action: int | np.integer[Any]) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        episode = self._episode
+        size = episode.rules.table.size
+        try:
+            number = operator.index(action)
+        except TypeError:
+            number = -1
+        if not 0 <= number < size:
+            raise InputError(f"an action is a whole number from 0 to {size - 1}, not {action!r}")
+        cost = episode.step(number)
+        return self._observe(), -cost, episode.terminated, episode.truncated, self._info()
 
     def action_masks(self) -> NDArray[np.bool_]:
         """Which actions are legal now."""
-        return self._rules.mask()
+        return self._episode.rules.mask().copy()
 
-    def render(self) -> NDArray[np.uint8] | None:  # type: ignore[override]
+    def render(self) -> Any:
         """The `view` of the table; without physics, a flat drawing. The `human` window draws itself."""
         if self.render_mode != "rgb_array":
             return None
-        scene = self._rules.scene
+        scene = self._episode.rules.scene
         if self._simulator is None:
             return diagram.draw(scene, self._table.poses(), self._view.size)
         return self._simulator.picture(self._view).rgb
@@ -191,51 +163,22 @@ class ToroTabletopEnv(gymnasium.Env[Observation, int]):
         if self._simulator:
             self._simulator.close()
 
-    def _checked(self, action: Any) -> int:
-        size = self._rules.table.size
-        try:
-            if 0 <= operator.index(action) < size:
-                return operator.index(action)
-        except TypeError:
-            pass
-        raise InputError(f"an action is a whole number from 0 to {size - 1}, not {action!r}")
-
-    def _perform(self, number: int) -> tuple[Fault | None, float]:
-        rules = self._rules
-        index, place = rules.table.decode(number)
-        assert place is not None
-        action = rules.action(index, place)
-        fault = self._table.perform(action)
-        self._actions += 1
-        distance = self._travel(action.pick.xy)
-        if fault is None or fault.kind != "missed_grasp":
-            distance += self._travel(action.place.xy)
-            rules.arrive(index, place)
-        if self._simulator:
-            for i, (item, pose) in enumerate(zip(rules.scene.objects, self._table.poses(), strict=True)):
-                if not PLACEMENT.matches(item.shape, pose, rules.poses[i]):
-                    rules.stray(i, pose)
-        return fault, self._cost.of(1, distance)
-
-    def _travel(self, point: Point) -> float:
-        distance = math.dist(self._tool, point)
-        self._tool, self._distance = point, self._distance + distance
-        return distance
-
     def _observe(self) -> Observation:
+        episode = self._episode
         picture = self._simulator.picture(self._overhead) if self._simulator and self._overhead else None
-        return self._observer.observe(self._table.poses(), self._rules.at_goal, self._tool, picture)
+        return self._observer.observe(self._table.poses(), episode.rules.at_goal, episode.tool, picture)
 
-    def _info(self, fault: Fault | None, success: bool) -> dict[str, Any]:
+    def _info(self) -> dict[str, Any]:
+        episode = self._episode
         return {
-            "is_success": success,
-            "fault": fault.kind if fault else "",
-            "fault_reason": fault.reason if fault else "",
-            "action_mask": self._rules.mask().astype(np.int8),
-            "action_count": self._actions,
-            "distance": self._distance,
+            "is_success": episode.success,
+            "fault": episode.fault.kind if episode.fault else "",
+            "fault_reason": episode.fault.reason if episode.fault else "",
+            "action_mask": episode.rules.mask().astype(np.int8),
+            "action_count": episode.action_count,
+            "distance": episode.distance,
             "execution_seconds": self._table.seconds,
-            "scene": self._rules.scene,
+            "scene": episode.rules.scene,
         }
 
 

@@ -63,7 +63,7 @@ class AssignmentEstimate:
         for via in range(actions):
             precedes |= np.outer(precedes[:, via], precedes[via])
         never = precedes.T | (precedes @ precedes) | np.eye(actions, dtype=bool)
-        never = np.hstack([never, never[:, np.repeat(returns, k).astype(int)], precedes.any(axis=1)[:, None]])
+        never = np.hstack([never, never[:, np.repeat(returns, k).astype(int)], precedes.any(axis=1, keepdims=True)])
         costs[:actions][never] = _NEVER
         self._costs = costs
 

@@ -23,7 +23,9 @@ def reverse(graph: Graph) -> Graph:
 
 def cyclic_components(graph: Graph) -> list[Graph]:
     """The strongly connected components that hold a cycle, each before all that have a path to it."""
-    condensed = nx.condensation(nx.from_dict_of_lists(graph, create_using=nx.DiGraph))
+    arcs: nx.DiGraph[int] = nx.DiGraph()
+    arcs.add_edges_from((v, w) for v, successors in graph.items() for w in successors)
+    condensed = nx.condensation(arcs)
     order = reversed(list(nx.topological_sort(condensed)))
     components = [restricted(graph, condensed.nodes[node]["members"]) for node in order]
     return [component for component in components if any(component.values())]

@@ -17,7 +17,7 @@ from toro_sim.planners.options import Deadline
 from toro_sim.planners.problem import GOAL, Move, Problem
 from toro_sim.planners.relaxation import Codes, Layer, steps
 
-_WIDTHS = (256, 4096, 32768, 262144)
+_WIDTHS = (256, 4096, 32768, 131072)
 _EMPTY = -1
 
 
@@ -40,13 +40,16 @@ class _Front(NamedTuple):
 def sweep(best: Incumbent, layers: list[Layer], deadline: Deadline) -> float:
     """Offer `best` the shortest route through `layers`, and return a bound on all such routes."""
     bound = float(layers[0].to_go[:, -1].min())
+    seconds = 0.0
     for width in _WIDTHS:
-        if bound >= best.cutoff:
+        # A sweep that is cut short gives nothing, and each takes several times as long as the last.
+        if bound >= best.cutoff or (left := deadline.remaining) < 2 * seconds:
             break
         try:
             bound = max(bound, _sweep_once(best, layers, width, deadline))
         except TimeoutError:
             break
+        seconds = left - deadline.remaining
     return bound
 
 
@@ -60,16 +63,17 @@ def _sweep_once(best: Incumbent, layers: list[Layer], width: int, deadline: Dead
     dropped = np.inf
     trail = []
     for layer in layers[1:]:
-        parts = []
+        parts: list[_Front] = []
         for part in _successors(problem, front, layer, best.cutoff):
-            deadline.enforce()
             parts.append(part)
+            if sum(len(part.code) for part in parts) > 3 * width:
+                merged, least = _merge(parts, width)
+                parts, dropped = [merged], min(dropped, least)
+            deadline.enforce()
         if not sum(len(part.code) for part in parts):
             return min(dropped, best.distance)
-        front = _Front._make(map(np.concatenate, zip(*parts, strict=True)))
-        front, least = _narrowed(front, 4 * width)  # spares sorting what could hardly stay
-        front, next_least = _narrowed(_distinct(front), width)
-        dropped = min(dropped, least, next_least)
+        front, least = _merge(parts, width)
+        dropped = min(dropped, least)
         trail.append((front.parent, front.mover, front.tool))
 
     row = int(front.total.argmin())
@@ -106,6 +110,14 @@ def _successors(problem: Problem, front: _Front, layer: Layer, cutoff: float) ->
         yield _Front(after[which], tools, contents, distance[keep], total[keep], rows[which], np.full(len(which), v))
 
 
+def _merge(parts: list[_Front], width: int) -> tuple[_Front, float]:
+    """The `width` most promising states of `parts`, and the least total among the rest."""
+    front = _Front._make(map(np.concatenate, zip(*parts, strict=True)))
+    front, least = _narrowed(front, 4 * width)  # spares sorting what could hardly stay
+    front, next_least = _narrowed(_distinct(front), width)
+    return front, min(least, next_least)
+
+
 def _distinct(front: _Front) -> _Front:
     """Of rows with one state, the one that got there soonest."""
     state = np.column_stack([front.contents, front.tool.astype(np.int16)[:, None].view(np.int8)])
@@ -119,7 +131,6 @@ def _distinct(front: _Front) -> _Front:
 
 
 def _narrowed(front: _Front, width: int) -> tuple[_Front, float]:
-    """The `width` most promising rows, and the least total among the rest."""
     if len(front.total) <= width:
         return front, np.inf
     order = np.argpartition(front.total, width)

@@ -26,7 +26,7 @@ def compare(
     density: options.Density = None,
     overlap: options.Overlap = None,
     planners: Annotated[str, Option(metavar="A,B", help="Planners to play.")] = "optimal,greedy,random",
-    episodes: Annotated[int | None, Option(metavar="N", help="By default 5, or 1 for each file.")] = None,
+    episodes: Annotated[int | None, Option(metavar="N", help="By default 3, or 1 for each file.")] = None,
     seed: options.Seed = 0,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
     physics: Annotated[bool, Option(help="Without it, the rules alone are played.")] = True,

@@ -20,7 +20,7 @@ from toro_sim.planners.registry import find_planner
 from toro_sim.scenarios import DEFAULT_SCENARIO
 
 DEFAULT_PLANNERS = ("optimal", "greedy", "random")
-DEFAULT_EPISODES = 5
+DEFAULT_EPISODES = 3
 
 
 def compare(
@@ -42,7 +42,7 @@ def compare(
     """Play each planner on given scenes, a scenario (by default 3) or random scenes.
 
     Episode k uses `seed` + k for the scene and the planner. `episodes` counts for each given scene, where it
-    defaults to 1; otherwise to 5. A scene that the arm cannot handle is played without physics, and noted. A
+    defaults to 1; otherwise to 3. A scene that the arm cannot handle is played without physics, and noted. A
     planner without a plan fails its episode. `on_progress` gets the episodes done and their total.
     """
     planners = list(dict.fromkeys(planners))

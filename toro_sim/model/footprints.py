@@ -70,4 +70,5 @@ class Footprints:
         shapely.prepare(region)
         edge = region.boundary
         shapely.prepare(edge)
-        return shapely.contains(region, self._cores) & ~shapely.dwithin(edge, self._cores, self._radii)
+        on_edge: NDArray[np.bool_] = shapely.dwithin(edge, self._cores, self._radii)  # type: ignore[call-overload]
+        return shapely.contains(region, self._cores) & ~on_edge

@@ -16,7 +16,7 @@ from toro_sim.model.workspace import Workspace
 
 Placed = Sequence[tuple[Shape, Pose]]
 
-_THROW_ROUNDS = 30
+_THROW_ROUNDS = 40
 _THROWS_PER_ROUND = 128
 _SHAKE_ROUNDS = 4000
 _DECIMALS = 2
@@ -32,7 +32,7 @@ def scatter(
         waiting = [i for i in range(len(shapes)) if i not in poses]
         if not waiting:
             break
-        owners = waiting * max(2, _THROWS_PER_ROUND // len(waiting))
+        owners = waiting * max(2, max(_THROWS_PER_ROUND, len(shapes)) // len(waiting))
         throws = _placed([shapes[i] for i in owners], _throw(region, len(owners), rng))
         footprints = Footprints(throws)
         free = footprints.inside(region)

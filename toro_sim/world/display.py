@@ -6,6 +6,11 @@ import sys
 from functools import cache
 
 
+def display_expected() -> bool:
+    """A guess that costs nothing and flashes no window."""
+    return not sys.platform.startswith("linux") or bool(os.environ.get("DISPLAY"))
+
+
 def display_available() -> bool:
     return not sys.platform.startswith("linux") or _can_open_window(os.environ.get("DISPLAY", ""))
 

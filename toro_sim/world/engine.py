@@ -3,7 +3,7 @@
 import os
 import weakref
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -45,8 +45,7 @@ bullet: Any = pybullet
 def _disconnect(client: int, owner: int) -> None:
     # A forked child inherits the finalizer but not a window's threads.
     if os.getpid() == owner and pybullet.isConnected(client):
-        with _silenced():
-            pybullet.disconnect(client)
+        pybullet.disconnect(client)
 
 
 class Engine:
@@ -59,7 +58,7 @@ class Engine:
         if window and not display_available():
             raise NoDisplayError("render_mode='human' needs a display with OpenGL; use 'rgb_array' without one")
         try:
-            with _silenced():
+            with _silenced() if window else nullcontext():
                 self._client = pybullet.connect(pybullet.GUI if window else pybullet.DIRECT)
         except pybullet.error as error:
             raise NoDisplayError(f"PyBullet cannot open a window: {error}") from None

@@ -75,8 +75,9 @@ class Robot:
 
     def joints(self) -> Floats:
         """B, L, R and the wrist as they are, in degrees."""
-        angles: Floats = np.degrees([state[0] for state in self._engine.getJointStates(self.id, self._driven)])
-        return angles + _ZERO
+        states = self._engine.getJointStates(self.id, self._driven)
+        joints: Floats = np.degrees([state[0] for state in states]) + _ZERO
+        return joints
 
     def cup_frame(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """The position in the engine's units and the quaternion of the cup's tip."""
@@ -84,4 +85,5 @@ class Robot:
         return state[4], state[5]
 
     def tip(self) -> Floats:
-        return np.array(self.cup_frame()[0]) / MM
+        """Where the cup's tip is, in mm."""
+        return np.array([value / MM for value in self.cup_frame()[0]])

@@ -36,9 +36,8 @@ _TOPPLED = 10.0
 def _solver_rounds(scene: Scene) -> int:
     """A slender object needs more rounds for its contacts to settle, or it would rock and walk."""
     shapes = {item.shape for item in scene.objects}
-    slenderness = max(
-        (s.height / (2 * shapely.maximum_inscribed_circle(s.outline).length) for s in shapes), default=0.0
-    )
+    widths = {shape: 2 * shapely.maximum_inscribed_circle(shape.outline).length for shape in shapes}
+    slenderness = max((shape.height / width for shape, width in widths.items()), default=0.0)
     return round(min(max(30 * slenderness**2, 40), 1000))
 
 
@@ -106,7 +105,7 @@ class Simulator:
             trajectory = Trajectory(self.target, target)
         except ReachError as error:
             raise ArmFaultError(Fault("unreachable", str(error))) from None
-        times = STEP * np.arange(1, math.ceil(trajectory.duration / STEP) + 1)
+        times = np.arange(1, math.ceil(trajectory.duration / STEP) + 1, dtype=np.float64) * STEP
         self._run(self.robot.targets(trajectory.joints(times)))
         self.target = target
         self._inspect()

@@ -1,5 +1,7 @@
 """The table, and what is printed on it: the workspace, the slots and five ArUco markers."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 
@@ -37,7 +39,7 @@ def add_table(engine: Engine) -> int:
 
 def print_table(engine: Engine, scene: Scene) -> None:
     """Add the table's look. Nothing collides with it, so it can wait until the first picture."""
-    top = shapely.box(*scene.bounds).buffer(_BORDER).union(shapely.box(*_LEAST_TOP)).envelope
+    top = shapely.box(*shapely.box(*scene.bounds).buffer(_BORDER).union(shapely.box(*_LEAST_TOP)).bounds)
     _show(engine, meshes.prism(top, -_THICKNESS, -3 * _LAYER), "#d8d5cf")
 
     extent = max((item.shape.extent for item in scene.objects), default=10.0)
@@ -67,7 +69,7 @@ def _markers() -> tuple[list[shapely.Polygon], list[shapely.Polygon]]:
     return cards, ink
 
 
-def _print(engine: Engine, outlines: list[shapely.Polygon] | list[shapely.Geometry], color: str, z: float) -> None:
+def _print(engine: Engine, outlines: Sequence[shapely.Geometry], color: str, z: float) -> None:
     faces = np.concatenate([meshes.triangles(outline) for outline in outlines])
     for first in range(0, len(faces), _TRIANGLES_PER_MESH):
         _show(engine, meshes.sheet(faces[first : first + _TRIANGLES_PER_MESH], z), color)
