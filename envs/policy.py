@@ -1,5 +1,6 @@
 """Any planner as a policy."""
 
+import time
 from collections import deque
 from dataclasses import replace
 from typing import Any
@@ -65,9 +66,12 @@ class PlannerPolicy:
             buffers=_usable_slots(scene, self._expected),
             rest=scene.rest if fresh else replace(scene.rest, start=(x, y)),
         )
-        self.plan = run_planner(now, self._planner, self._options, check=False)
+        began = time.perf_counter()
+        try:
+            self.plan = run_planner(now, self._planner, self._options, check=False)
+        finally:
+            self.planning_seconds += time.perf_counter() - began
         self.plans_made += 1
-        self.planning_seconds += self.plan.seconds
         for action in self.plan.actions:
             index = scene.index[action.object]
             slot = scene.slot_at(action.place) if action.to == "buffer" else None

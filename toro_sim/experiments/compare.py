@@ -1,8 +1,9 @@
 """Plays planners on the same seeded scenes, through the Gymnasium environment."""
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import product
+from os import PathLike
 from typing import Any
 
 import gymnasium
@@ -24,7 +25,7 @@ DEFAULT_EPISODES = 3
 
 
 def compare(
-    scenes: Sequence[Scene | FilePath] = (),
+    scenes: Scene | FilePath | Sequence[Scene | FilePath] = (),
     *,
     scenario: int | None = None,
     objects: int | None = None,
@@ -45,6 +46,8 @@ def compare(
     defaults to 1; otherwise to 3. A scene that the arm cannot handle is played without physics, and noted. A
     planner without a plan fails its episode. `on_progress` gets the episodes done and their total.
     """
+    if isinstance(scenes, Scene | str | PathLike):
+        scenes = [scenes]
     planners = list(dict.fromkeys(planners))
     if not planners:
         raise InputError("name at least one planner")
@@ -57,63 +60,59 @@ def compare(
         raise InputError(f"episodes must be 1 or more, not {episodes}")
 
     sources: list[tuple[str, SceneSource]] = []
+    generated = f"{objects} random objects" if objects else f"scenario {scenario or DEFAULT_SCENARIO}"
     for number, given in enumerate(scenes or [None], start=1):
+        name = f"scene {number}" if isinstance(given, Scene) else str(given or generated)
         source = scene_source(scenario, given, objects, shape, density, overlap)
-        if given is None:
-            name = f"{objects} random objects" if objects else f"scenario {scenario or DEFAULT_SCENARIO}"
-        else:
-            name = f"scene {number}" if isinstance(given, Scene) else str(given)
-            if not source(seed).objects:
-                raise InputError(f"{name}: the scene has no objects, so there is nothing to compare")
+        if not source(seed).objects:
+            raise InputError(f"{name}: the scene has no objects, so there is nothing to compare")
         sources.append((name, source))
 
     report = on_progress or (lambda done, total: None)
     total = len(sources) * episodes * len(planners)
+    cost = cost or Cost()
     played: list[Episode] = []
     notes: dict[str, str] = {}
     report(0, total)
-    for name, source in sources:
-        for episode_seed in range(seed, seed + episodes):
-            scene = source(episode_seed)
-            scene = replace(scene, buffers=episode_slots(scene))
-            obstacle = why_unplayable(scene) if physics else None
-            if obstacle:
-                notes.setdefault(name, f"{name}: played without physics, because {obstacle}")
-            with_physics = physics and not obstacle
-            with gymnasium.make("ToroTabletop-v0", scene=scene, physics=with_physics, cost=cost) as env:
-                for planner in planners:
-                    policy = PlannerPolicy(planner, time_limit, episode_seed)
-                    failure, info, seconds = _play(env, policy, episode_seed)
-                    proven = policy.plans_made == 1 and policy.plan is not None and policy.plan.status == "optimal"
-                    played.append(
-                        Episode(
-                            planner=planner,
-                            scene=name,
-                            seed=episode_seed,
-                            physics=with_physics,
-                            failure=failure,
-                            actions=info["action_count"],
-                            distance=info["distance"],
-                            cost=(cost or Cost()).of(info["action_count"], info["distance"]),
-                            execution_seconds=info["execution_seconds"],
-                            planning_seconds=seconds,
-                            proven_optimal=proven and not failure,
-                        )
+    for (name, source), episode_seed in product(sources, range(seed, seed + episodes)):
+        scene = source(episode_seed)
+        scene = replace(scene, buffers=episode_slots(scene))
+        hindrance = why_unplayable(scene) if physics else None
+        if hindrance:
+            notes.setdefault(name, f"{name}: played without physics, because {hindrance}")
+        with_physics = physics and not hindrance
+        with gymnasium.make("ToroTabletop-v0", scene=scene, physics=with_physics, cost=cost) as env:
+            for planner in planners:
+                policy = PlannerPolicy(planner, time_limit, episode_seed)
+                failure, info = _play(env, policy)
+                proven = not failure and policy.plans_made == 1 and policy.plan and policy.plan.status == "optimal"
+                played.append(
+                    Episode(
+                        planner=planner,
+                        scene=name,
+                        seed=episode_seed,
+                        physics=with_physics,
+                        failure=failure,
+                        actions=info["action_count"],
+                        distance=info["distance"],
+                        cost=cost.of(info["action_count"], info["distance"]),
+                        execution_seconds=info["execution_seconds"],
+                        planning_seconds=policy.planning_seconds,
+                        proven_optimal=bool(proven),
                     )
-                    report(len(played), total)
+                )
+                report(len(played), total)
     return Comparison(tuple(played), tuple(notes.values()))
 
 
-def _play(env: gymnasium.Env[Any, Any], policy: PlannerPolicy, seed: int) -> tuple[str, dict[str, Any], float]:
-    """Why the episode failed, if it did; its last info; and the seconds spent planning."""
-    obs, info = env.reset(seed=seed)
+def _play(env: gymnasium.Env[Any, Any], policy: PlannerPolicy) -> tuple[str, dict[str, Any]]:
+    """Why the episode failed, if it did, and its last info."""
+    obs, info = env.reset()
     while True:
-        began = time.perf_counter()
         try:
             action = policy(obs, info)
         except (NoPlanError, InvalidPlanError) as error:
-            return str(error), info, policy.planning_seconds + time.perf_counter() - began
+            return str(error), info
         obs, _, terminated, truncated, info = env.step(action)
         if terminated or truncated:
-            failure = info["fault_reason"] if terminated else "not finished within the step limit"
-            return failure, info, policy.planning_seconds
+            return info["fault_reason"] if terminated else "not finished within the step limit", info
