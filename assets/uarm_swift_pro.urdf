@@ -8,6 +8,8 @@
   Four joints are driven. In the firmware's angles: base = B - 90, shoulder = L, elbow = R, wrist = V - 90.
   The others mimic these, standing in for the three parallelograms that drive the upper arm and keep the
   elbow plate and the head level.
+
+  PyBullet's window paints a whole link as its last visual, so each link's main colour comes last.
 -->
 <robot name="uarm_swift_pro">
   <material name="black"><color rgba="0.2 0.2 0.22 1"/></material>
@@ -17,13 +19,13 @@
 
   <link name="base">
     <inertial><origin xyz="-0.02 0 0.025"/><mass value="1.886"/><inertia ixx="0.004" iyy="0.004" izz="0.004" ixy="0" ixz="0" iyz="0"/></inertial>
+    <visual><origin xyz="0 0 0.046"/><geometry><cylinder radius="0.05" length="0.004"/></geometry><material name="steel"/></visual>
     <visual><origin xyz="-0.02 0 0.022"/><geometry><box size="0.15 0.1 0.044"/></geometry><material name="black"/></visual>
     <visual><origin xyz="-0.02 0 0.022"/><geometry><box size="0.11 0.14 0.044"/></geometry><material name="black"/></visual>
     <visual><origin xyz="-0.075 -0.05 0.022"/><geometry><cylinder radius="0.02" length="0.044"/></geometry><material name="black"/></visual>
     <visual><origin xyz="-0.075 0.05 0.022"/><geometry><cylinder radius="0.02" length="0.044"/></geometry><material name="black"/></visual>
     <visual><origin xyz="0.035 -0.05 0.022"/><geometry><cylinder radius="0.02" length="0.044"/></geometry><material name="black"/></visual>
     <visual><origin xyz="0.035 0.05 0.022"/><geometry><cylinder radius="0.02" length="0.044"/></geometry><material name="black"/></visual>
-    <visual><origin xyz="0 0 0.046"/><geometry><cylinder radius="0.05" length="0.004"/></geometry><material name="steel"/></visual>
     <visual><origin xyz="0 0 0.06"/><geometry><cylinder radius="0.046" length="0.024"/></geometry><material name="black"/></visual>
     <collision><origin xyz="-0.02 0 0.022"/><geometry><box size="0.15 0.14 0.044"/></geometry></collision>
     <collision><origin xyz="0 0 0.058"/><geometry><cylinder radius="0.05" length="0.028"/></geometry></collision>
@@ -36,14 +38,14 @@
   <link name="turret">
     <inertial><origin xyz="0 0 0.03"/><mass value="0.214"/><inertia ixx="0.0004" iyy="0.0004" izz="0.0004" ixy="0" ixz="0" iyz="0"/></inertial>
     <visual><origin xyz="0 0 0.003"/><geometry><cylinder radius="0.048" length="0.006"/></geometry><material name="motor"/></visual>
-    <visual><origin xyz="0 0.027 0.03"/><geometry><box size="0.076 0.006 0.052"/></geometry><material name="black"/></visual>
-    <visual><origin xyz="0.0132 0.027 0.0351" rpy="1.5708 0 0"/><geometry><cylinder radius="0.027" length="0.006"/></geometry><material name="black"/></visual>
     <visual><origin xyz="0 0.045 0.029"/><geometry><box size="0.042 0.03 0.042"/></geometry><material name="motor"/></visual>
     <visual><origin xyz="0 0.061 0.029" rpy="1.5708 0 0"/><geometry><cylinder radius="0.015" length="0.003"/></geometry><material name="steel"/></visual>
-    <visual><origin xyz="0 -0.027 0.03"/><geometry><box size="0.076 0.006 0.052"/></geometry><material name="black"/></visual>
-    <visual><origin xyz="0.0132 -0.027 0.0351" rpy="1.5708 0 0"/><geometry><cylinder radius="0.027" length="0.006"/></geometry><material name="black"/></visual>
     <visual><origin xyz="0 -0.045 0.029"/><geometry><box size="0.042 0.03 0.042"/></geometry><material name="motor"/></visual>
     <visual><origin xyz="0 -0.061 0.029" rpy="1.5708 0 0"/><geometry><cylinder radius="0.015" length="0.003"/></geometry><material name="steel"/></visual>
+    <visual><origin xyz="0 0.027 0.03"/><geometry><box size="0.076 0.006 0.052"/></geometry><material name="black"/></visual>
+    <visual><origin xyz="0.0132 0.027 0.0351" rpy="1.5708 0 0"/><geometry><cylinder radius="0.027" length="0.006"/></geometry><material name="black"/></visual>
+    <visual><origin xyz="0 -0.027 0.03"/><geometry><box size="0.076 0.006 0.052"/></geometry><material name="black"/></visual>
+    <visual><origin xyz="0.0132 -0.027 0.0351" rpy="1.5708 0 0"/><geometry><cylinder radius="0.027" length="0.006"/></geometry><material name="black"/></visual>
     <visual><origin xyz="-0.0218 -0.024 0.057" rpy="0 -1.5708 0"/><geometry><box size="0.014 0.006 0.016"/></geometry><material name="black"/></visual>
     <visual><origin xyz="-0.0218 -0.022 0.0601" rpy="1.5708 0 0"/><geometry><cylinder radius="0.008" length="0.01"/></geometry><material name="black"/></visual>
     <collision><origin xyz="0 0 0.028"/><geometry><box size="0.076 0.124 0.056"/></geometry></collision>
@@ -55,12 +57,12 @@
   </joint>
   <link name="lower_arm">
     <inertial><origin xyz="0.071 0 0"/><mass value="0.026"/><inertia ixx="5e-05" iyy="5e-05" izz="5e-05" ixy="0" ixz="0" iyz="0"/></inertial>
-    <visual><origin xyz="0.07104 0 0"/><geometry><box size="0.14207 0.026 0.024"/></geometry><material name="black"/></visual>
-    <visual><origin xyz="0 0 0" rpy="1.5708 0 0"/><geometry><cylinder radius="0.017" length="0.034"/></geometry><material name="black"/></visual>
-    <visual><origin xyz="0.14207 0 0" rpy="1.5708 0 0"/><geometry><cylinder radius="0.014" length="0.032"/></geometry><material name="black"/></visual>
     <visual><origin xyz="0.07104 0.0132 0"/><geometry><box size="0.084 0.001 0.008"/></geometry><material name="steel"/></visual>
     <visual><origin xyz="0.07104 -0.0132 0"/><geometry><box size="0.084 0.001 0.008"/></geometry><material name="steel"/></visual>
     <visual><origin xyz="0.14207 0 0" rpy="1.5708 0 0"/><geometry><cylinder radius="0.006" length="0.048"/></geometry><material name="steel"/></visual>
+    <visual><origin xyz="0.07104 0 0"/><geometry><box size="0.14207 0.026 0.024"/></geometry><material name="black"/></visual>
+    <visual><origin xyz="0 0 0" rpy="1.5708 0 0"/><geometry><cylinder radius="0.017" length="0.034"/></geometry><material name="black"/></visual>
+    <visual><origin xyz="0.14207 0 0" rpy="1.5708 0 0"/><geometry><cylinder radius="0.014" length="0.032"/></geometry><material name="black"/></visual>
     <collision><origin xyz="0.07104 0 0"/><geometry><box size="0.14207 0.032 0.026"/></geometry></collision>
   </link>
 
@@ -71,13 +73,13 @@
   </joint>
   <link name="elbow_plate">
     <inertial><origin xyz="0 0 0.01"/><mass value="0.01"/><inertia ixx="1e-05" iyy="1e-05" izz="1e-05" ixy="0" ixz="0" iyz="0"/></inertial>
+    <visual><origin xyz="-0.035 -0.022 0.025" rpy="1.5708 0 0"/><geometry><cylinder radius="0.0035" length="0.012"/></geometry><material name="steel"/></visual>
+    <visual><origin xyz="0.03 -0.022 0.028" rpy="1.5708 0 0"/><geometry><cylinder radius="0.0035" length="0.012"/></geometry><material name="steel"/></visual>
     <visual><origin xyz="-0.0175 -0.019 0.0125" rpy="0 -2.52134 0"/><geometry><box size="0.04301 0.004 0.014"/></geometry><material name="black"/></visual>
     <visual><origin xyz="0.015 -0.019 0.014" rpy="0 -0.75093 0"/><geometry><box size="0.04104 0.004 0.014"/></geometry><material name="black"/></visual>
     <visual><origin xyz="-0.0025 -0.019 0.0265" rpy="0 -0.04612 0"/><geometry><box size="0.06507 0.004 0.014"/></geometry><material name="black"/></visual>
     <visual><origin xyz="-0.035 -0.019 0.025" rpy="1.5708 0 0"/><geometry><cylinder radius="0.007" length="0.004"/></geometry><material name="black"/></visual>
     <visual><origin xyz="0.03 -0.019 0.028" rpy="1.5708 0 0"/><geometry><cylinder radius="0.007" length="0.004"/></geometry><material name="black"/></visual>
-    <visual><origin xyz="-0.035 -0.022 0.025" rpy="1.5708 0 0"/><geometry><cylinder radius="0.0035" length="0.012"/></geometry><material name="steel"/></visual>
-    <visual><origin xyz="0.03 -0.022 0.028" rpy="1.5708 0 0"/><geometry><cylinder radius="0.0035" length="0.012"/></geometry><material name="steel"/></visual>
   </link>
 
   <joint name="elbow" type="revolute">
@@ -86,12 +88,12 @@
   </joint>
   <link name="upper_arm">
     <inertial><origin xyz="0.06 0 0"/><mass value="0.023"/><inertia ixx="8e-05" iyy="8e-05" izz="8e-05" ixy="0" ixz="0" iyz="0"/></inertial>
-    <visual><origin xyz="0.05691 0 0"/><geometry><box size="0.20381 0.02 0.019"/></geometry><material name="black"/></visual>
-    <visual><origin xyz="0.15881 0 0" rpy="1.5708 0 0"/><geometry><cylinder radius="0.011" length="0.024"/></geometry><material name="black"/></visual>
-    <visual><origin xyz="-0.045 0 0" rpy="1.5708 0 0"/><geometry><cylinder radius="0.0095" length="0.02"/></geometry><material name="black"/></visual>
     <visual><origin xyz="-0.045 0 0" rpy="1.5708 0 0"/><geometry><cylinder radius="0.0035" length="0.044"/></geometry><material name="steel"/></visual>
     <visual><origin xyz="0.07941 0.0102 0"/><geometry><box size="0.096 0.001 0.006"/></geometry><material name="steel"/></visual>
     <visual><origin xyz="0.07941 -0.0102 0"/><geometry><box size="0.096 0.001 0.006"/></geometry><material name="steel"/></visual>
+    <visual><origin xyz="0.05691 0 0"/><geometry><box size="0.20381 0.02 0.019"/></geometry><material name="black"/></visual>
+    <visual><origin xyz="0.15881 0 0" rpy="1.5708 0 0"/><geometry><cylinder radius="0.011" length="0.024"/></geometry><material name="black"/></visual>
+    <visual><origin xyz="-0.045 0 0" rpy="1.5708 0 0"/><geometry><cylinder radius="0.0095" length="0.02"/></geometry><material name="black"/></visual>
     <collision><origin xyz="0.05691 0 0"/><geometry><box size="0.20381 0.022 0.02"/></geometry></collision>
   </link>
 
@@ -102,6 +104,11 @@
   </joint>
   <link name="head">
     <inertial><origin xyz="0.035 0 -0.01"/><mass value="0.012"/><inertia ixx="1e-05" iyy="1e-05" izz="1e-05" ixy="0" ixz="0" iyz="0"/></inertial>
+    <visual><origin xyz="0.03 -0.022 0.028" rpy="1.5708 0 0"/><geometry><cylinder radius="0.0035" length="0.012"/></geometry><material name="steel"/></visual>
+    <visual><origin xyz="0 0 0" rpy="1.5708 0 0"/><geometry><cylinder radius="0.005" length="0.04"/></geometry><material name="steel"/></visual>
+    <visual><origin xyz="0.052 0 0.012"/><geometry><box size="0.024 0.014 0.012"/></geometry><material name="motor"/></visual>
+    <visual><origin xyz="0.066 0 0.013"/><geometry><cylinder radius="0.003" length="0.014"/></geometry><material name="steel"/></visual>
+    <visual><origin xyz="0.05665 0 -0.03"/><geometry><cylinder radius="0.009" length="0.008"/></geometry><material name="motor"/></visual>
     <visual><origin xyz="0.019 0.015 -0.003" rpy="0 0.1566 0"/><geometry><box size="0.03847 0.004 0.02"/></geometry><material name="black"/></visual>
     <visual><origin xyz="0 0.015 0" rpy="1.5708 0 0"/><geometry><cylinder radius="0.01" length="0.004"/></geometry><material name="black"/></visual>
     <visual><origin xyz="0.019 -0.015 -0.003" rpy="0 0.1566 0"/><geometry><box size="0.03847 0.004 0.02"/></geometry><material name="black"/></visual>
@@ -109,12 +116,7 @@
     <visual><origin xyz="0.015 -0.019 0.014" rpy="0 -0.75093 0"/><geometry><box size="0.04104 0.004 0.012"/></geometry><material name="black"/></visual>
     <visual><origin xyz="0.032 -0.019 0.012" rpy="0 1.44644 0"/><geometry><box size="0.03225 0.004 0.012"/></geometry><material name="black"/></visual>
     <visual><origin xyz="0.03 -0.019 0.028" rpy="1.5708 0 0"/><geometry><cylinder radius="0.006" length="0.004"/></geometry><material name="black"/></visual>
-    <visual><origin xyz="0.03 -0.022 0.028" rpy="1.5708 0 0"/><geometry><cylinder radius="0.0035" length="0.012"/></geometry><material name="steel"/></visual>
-    <visual><origin xyz="0 0 0" rpy="1.5708 0 0"/><geometry><cylinder radius="0.005" length="0.04"/></geometry><material name="steel"/></visual>
     <visual><origin xyz="0.052 0 -0.01"/><geometry><box size="0.04 0.034 0.032"/></geometry><material name="black"/></visual>
-    <visual><origin xyz="0.052 0 0.012"/><geometry><box size="0.024 0.014 0.012"/></geometry><material name="motor"/></visual>
-    <visual><origin xyz="0.066 0 0.013"/><geometry><cylinder radius="0.003" length="0.014"/></geometry><material name="steel"/></visual>
-    <visual><origin xyz="0.05665 0 -0.03"/><geometry><cylinder radius="0.009" length="0.008"/></geometry><material name="motor"/></visual>
     <collision><origin xyz="0.031 0 -0.01"/><geometry><box size="0.082 0.038 0.032"/></geometry></collision>
     <collision><origin xyz="0.05665 0 -0.03"/><geometry><cylinder radius="0.009" length="0.008"/></geometry></collision>
   </link>

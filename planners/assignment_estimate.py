@@ -66,6 +66,7 @@ class AssignmentEstimate:
         never = np.hstack([never, never[:, np.repeat(returns, k).astype(int)], precedes.any(axis=1, keepdims=True)])
         costs[:actions][never] = _NEVER
         self._costs = costs
+        self.cells = costs.size
 
     def __call__(self, state: State) -> float:
         at_start, to_park, parked, tool = state

@@ -15,6 +15,8 @@ from toro_sim.planners.problem import GOAL, Move, Problem
 
 _MAX_STATES = 2_000_000
 """Keeps the search within about 1 GB."""
+_MAX_CELLS = 50_000_000
+"""Keeps the roots' cost matrices, which grow with the square of the slots, within 400 MB."""
 
 
 class _Moves:
@@ -79,19 +81,23 @@ def best_first(
 
     unmoved = sum(1 << v for v in range(problem.size) if v not in problem.held)
     held = tuple(sorted(problem.held.items()))
+    ceiling = math.inf
     for root, parks in enumerate(park_sets):
         if deadline.passed:
             return 0.0
+        if root and root * estimates[0].cells > _MAX_CELLS:
+            ceiling = 0.0  # nothing is known of the roots that are left out
+            break
         estimates.append(AssignmentEstimate(problem, parks))
         visit((unmoved, sum(1 << v for v in parks), held, len(problem.tool_places) - 1), 0.0, root, -1, -1, 0.0)
 
     while queue and queue[0][0] < best.cutoff:
         if deadline.passed or len(shortest) > max_states:
-            return queue[0][0]
+            return min(queue[0][0], ceiling)
         total, ticket = heapq.heappop(queue)
         state, distance, root, _, _ = nodes[-ticket]
         if distance <= shortest[state]:
             for mover, length, after in moves(state):
                 if distance + length < shortest.get(after, math.inf) - 1e-9:
                     visit(after, distance + length, root, -ticket, mover, total)
-    return best.distance
+    return min(best.distance, ceiling)

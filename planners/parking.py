@@ -93,7 +93,7 @@ class _Component:
             enough = len(smallest.vertices) + self._held
             raise NoPlanError(
                 f"no plan exists with {self._slots} buffer slot{'' if self._slots == 1 else 's'}: objects "
-                f"block each other's goals; give the scene {enough}, or leave its buffers out"
+                f"block each other's goals; {enough} would be enough"
             )
         self.order = order
 

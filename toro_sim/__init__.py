@@ -15,7 +15,14 @@ _root = Path(__file__).parent.parent
 if (_root / "pyproject.toml").is_file() and (_root / "planners" / "registry.py").is_file():
     __path__.append(str(_root))
 
-gymnasium.register("ToroTabletop-v0", entry_point="toro_sim.envs.tabletop:ToroTabletopEnv")
+# The environment makes its own checks. Without the default wrappers, which would hide `action_masks`,
+# `gym.make` returns the environment itself.
+gymnasium.register(
+    "ToroTabletop-v0",
+    entry_point="toro_sim.envs.tabletop:ToroTabletopEnv",
+    order_enforce=False,
+    disable_env_checker=True,
+)
 
 if TYPE_CHECKING:
     from toro_sim.envs.policy import PlannerPolicy

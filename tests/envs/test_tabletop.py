@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -33,7 +34,7 @@ def make(**settings):
 )
 def test_check_env_passes_without_a_warning(settings):
     with make(**settings) as env:
-        assert check_env(env.unwrapped) is None  # pytest turns warnings into errors
+        assert check_env(env) is None  # pytest turns warnings into errors
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -64,7 +65,7 @@ def test_without_physics_the_episode_is_the_same_and_its_time_is_close():
 def record(env, seed):
     history = [env.reset(seed=seed)]
     for _ in range(3):
-        history.append(env.step(np.flatnonzero(env.unwrapped.action_masks())[-1]))
+        history.append(env.step(np.flatnonzero(history[-1][-1]["action_mask"])[-1]))
     return history
 
 
@@ -99,7 +100,7 @@ print(env.step(1)[0]["poses"].tolist())
 def test_an_illegal_action_changes_nothing_and_is_reported(physics):
     with make(scene=swap(), physics=physics) as env:
         before, _ = env.reset()
-        assert env.unwrapped.action_masks().tolist() == [False, True, True] * 2
+        assert env.action_masks().tolist() == [False, True, True] * 2
         after, reward, terminated, truncated, info = env.step(0)
         assert data_equivalence(before, after, exact=True)
         assert (info["fault"], info["fault_reason"]) == ("illegal_action", "'b' is in the way at the goal of 'a'")
@@ -110,7 +111,7 @@ def test_an_illegal_action_changes_nothing_and_is_reported(physics):
 @pytest.mark.parametrize("seed", range(30))
 def test_masks_agree_with_step_and_with_the_checker(seed):
     scene = small_disc_scene(seed, groups=seed % 2, held=seed % 3 == 0)
-    env = make(scene=scene, physics=False).unwrapped
+    env = make(scene=scene, physics=False)
     env.reset()
     rules, rng = env._episode.rules, np.random.default_rng(seed)
     done, ended = [], rules.solved
@@ -202,6 +203,23 @@ def test_human_rendering_without_a_display_is_a_python_error():
         make(render_mode="human")
 
 
+@pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs Xvfb")
+def test_human_rendering_plays_in_a_window():
+    program = """
+import gymnasium
+with gymnasium.make("toro_sim:ToroTabletop-v0", scenario=1, render_mode="human") as env:
+    env.reset(seed=0)
+    print(env.step(0)[0]["at_goal"], env.render())
+"""
+    done = subprocess.run(["xvfb-run", "-a", sys.executable, "-c", program], capture_output=True, text=True, cwd=ROOT)
+    assert (done.returncode, done.stdout) == (0, "[1 0 0 0] None\n")
+
+
+def test_a_step_before_reset_is_an_error():
+    with pytest.raises(gym.error.ResetNeeded):
+        make(physics=False).step(0)
+
+
 def test_a_scene_out_of_reach_needs_physics_off():
     scene = toro_sim.random_scene(150, workspace=toro_sim.Rectangle((0, 1000), (0, 1000)), density=0.3)
     with pytest.raises(ReachError, match="physics=False"):
@@ -240,7 +258,7 @@ def test_bad_settings_are_refused(settings):
 
 @pytest.mark.parametrize("action", [-1, 6, 1.5, "0"])
 def test_an_action_outside_the_space_is_an_error(action):
-    env = make(scene=swap(), physics=False).unwrapped
+    env = make(scene=swap(), physics=False)
     env.reset()
     with pytest.raises(InputError, match="from 0 to 5"):
         env.step(action)

@@ -7,7 +7,7 @@ import pytest
 
 import toro_sim
 from toro_sim import Cylinder, NoPlanError, Rectangle, Scene, SceneObject, Tolerance, plan
-from toro_sim.planners import bounds, optimal, sweep
+from toro_sim.planners import best_first, bounds, optimal, sweep
 from toro_sim.planners.options import Deadline
 from toro_sim.planners.parking import fewest_parks
 from toro_sim.planners.problem import Problem
@@ -120,7 +120,7 @@ def test_one_slot_is_reused_for_many_swaps():
 
 
 def test_no_slots_and_a_cycle_has_no_plan():
-    with pytest.raises(NoPlanError, match=r"no plan exists with 0 buffer slots.*give the scene 1"):
+    with pytest.raises(NoPlanError, match=r"no plan exists with 0 buffer slots.*1 would be enough"):
         plan(swap(buffers=[]))
 
 
@@ -144,6 +144,12 @@ def test_with_no_time_there_is_still_a_valid_plan_with_true_bounds(settings):
     assert hasty.bounds.action_count <= better.action_count <= hasty.action_count
     assert hasty.bounds.distance <= better.distance + 1e-6
     assert toro_sim.check_plan(hasty) is None
+
+
+def test_roots_that_are_left_out_for_memory_leave_the_plan_unproven(monkeypatch):
+    monkeypatch.setattr(best_first, "_MAX_CELLS", 0)
+    monkeypatch.setattr(optimal, "tabulate", lambda *_: None)
+    assert plan(toro_sim.load_scene(DATA / "optima" / "7-discs-2-slots.json")).status == "feasible"
 
 
 def test_a_finished_run_repeats():

@@ -1,6 +1,8 @@
 """The `toro` command. Each subcommand parses, calls the library and prints."""
 
 import sys
+from importlib.metadata import version
+from typing import Annotated
 
 import typer
 
@@ -22,6 +24,19 @@ app = typer.Typer(
 )
 for command in (compare, scene, plan, render, validate):
     app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"toro-sim {version('toro-sim')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    pass
 
 
 def main(arguments: list[str] | None = None) -> None:

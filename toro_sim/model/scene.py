@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Self
 
@@ -90,6 +90,10 @@ class Scene:
     def __deepcopy__(self, memo: object) -> Self:
         # Vector environments deep-copy every info, and a frozen value needs no copy.
         return self
+
+    def __getstate__(self) -> dict[str, object]:
+        # Cached indexes are rebuilt on demand; they would multiply what workers send with every step.
+        return {part.name: getattr(self, part.name) for part in fields(self)}
 
     @property
     def slots(self) -> tuple[Pose, ...]:

@@ -88,7 +88,7 @@ def overhead_camera(scene: Scene, size: tuple[int, int] = OVERHEAD.size) -> Came
 
 def side_camera(size: tuple[int, int]) -> Camera:
     """A view of the arm and all that it reaches, for people."""
-    return Camera(eye=(620, -640, 470), target=(115, -10, 90), up=(0, 0, 1), size=size, focal_share=1.15)
+    return Camera(eye=(620, -640, 480), target=(115, -10, 105), up=(0, 0, 1), size=size, focal_share=1.2)
 
 
 def camera_for(view: str, scene: Scene, size: tuple[int, int]) -> Camera:

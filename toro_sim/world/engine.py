@@ -1,5 +1,6 @@
 """One private connection to PyBullet."""
 
+import ctypes
 import os
 import weakref
 from collections.abc import Iterator
@@ -30,6 +31,8 @@ def _silenced() -> Iterator[None]:
                 os.dup2(null.fileno(), stream)
         yield
     finally:
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
         for stream, copy in saved.items():
             os.dup2(copy, stream)
             os.close(copy)
@@ -42,10 +45,11 @@ bullet: Any = pybullet
 """For its constants and pure functions; all else goes through an `Engine`."""
 
 
-def _disconnect(client: int, owner: int) -> None:
+def _disconnect(client: int, owner: int, window: bool) -> None:
     # A forked child inherits the finalizer but not a window's threads.
     if os.getpid() == owner and pybullet.isConnected(client):
-        pybullet.disconnect(client)
+        with _silenced() if window else nullcontext():
+            pybullet.disconnect(client)
 
 
 class Engine:
@@ -60,9 +64,9 @@ class Engine:
         try:
             with _silenced() if window else nullcontext():
                 self._client = pybullet.connect(pybullet.GUI if window else pybullet.DIRECT)
-        except pybullet.error as error:
-            raise NoDisplayError(f"PyBullet cannot open a window: {error}") from None
-        self._finalizer = weakref.finalize(self, _disconnect, self._client, os.getpid())
+        except pybullet.error:
+            raise NoDisplayError("PyBullet allows one window in a process; close the other environment") from None
+        self._finalizer = weakref.finalize(self, _disconnect, self._client, os.getpid(), window)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):

@@ -10,7 +10,7 @@ class Window:
         # Dragging things with the mouse would change the episode.
         for feature in (bullet.COV_ENABLE_GUI, bullet.COV_ENABLE_MOUSE_PICKING, bullet.COV_ENABLE_SHADOWS):
             engine.configureDebugVisualizer(feature, False)
-        engine.resetDebugVisualizerCamera(450 * MM, 50, -28, (130 * MM, 0, 80 * MM))
+        engine.resetDebugVisualizerCamera(380 * MM, 50, -28, (130 * MM, 0, 80 * MM))
         self.restart()
 
     def restart(self) -> None:
