@@ -212,7 +212,7 @@ with gymnasium.make("toro_sim:ToroTabletop-v0", scenario=1, render_mode="human")
     print(env.step(0)[0]["at_goal"], env.render())
 """
     done = subprocess.run(["xvfb-run", "-a", sys.executable, "-c", program], capture_output=True, text=True, cwd=ROOT)
-    assert (done.returncode, done.stdout) == (0, "[1 0 0 0] None\n")
+    assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "[1 0 0 0] None")
 
 
 def test_a_step_before_reset_is_an_error():

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from toro_sim import Box, Cylinder, Obstacle, Tolerance
+from toro_sim import Box, Cylinder, Obstacle, Tolerance, random_scene
 from toro_sim.arm import kinematics
 from toro_sim.arm.commands import CheckGrasp, Dwell, MoveTo, Pump, execute
 from toro_sim.arm.trajectory import Trajectory
@@ -110,6 +110,14 @@ def test_faults_are_detected(simulator, scene, commands, kind, words):
     fault = execute(simulator, commands)
     assert fault.kind == kind
     assert words in fault.reason
+
+
+def test_objects_of_every_shape_stand_still_while_awake(simulator):
+    scene = random_scene(12, shape="mixed", density=0.3, seed=3)
+    simulator.load(scene, HOVER)
+    simulator.dwell(2)
+    for item, pose in zip(scene.objects, simulator.poses(), strict=True):
+        assert Tolerance(0.03, 0.05).matches(item.shape, pose, item.start)
 
 
 def test_a_closed_simulator_cannot_reach_the_one_that_got_its_id():

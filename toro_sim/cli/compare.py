@@ -110,6 +110,8 @@ def _print_table(comparison: Comparison, *, with_cost: bool) -> None:
             *("-" if value is None else f"{value:.{digits}f}" for value, digits in means),
         )
     Console(highlight=False).print(table)
+    if any(0 < result.success_rate < 1 for result in comparison.results):
+        say("some episodes failed, so these means are not over the same scenes")
     for result in comparison.results:
         if result.planner == "optimal":
             say(f"optimal: {result.proven_optimal} of {result.episodes} plans proven optimal")

@@ -21,7 +21,7 @@ def scene(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Write a seeded scene: one of the paper's scenarios, or a random one."""
+    """Write a scenario of the paper, or a random scene."""
     from toro_sim.envs.sources import scene_source
     from toro_sim.model.files.documents import to_text
     from toro_sim.model.files.scene_file import scene_to_dict

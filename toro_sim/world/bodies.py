@@ -5,6 +5,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import shapely
 from shapely.affinity import translate
 
@@ -18,6 +19,10 @@ DENSITY = 500e-9
 FRICTION = 0.7
 _PLAY = 0.15
 """The mm by which a body's sides lie inside its footprint, so that footprints which only touch do not jam."""
+_FOOT = 0.5
+"""The height in mm of the feet under cylinders and polygons. For all but boxes Bullet finds one contact a step, so
+a flat base would rock and creep."""
+_MOST_FEET = 12
 _HULL_MARGIN = 0.001 / MM
 """PyBullet pads convex hulls by this many mm, so their points are set that far inside the shape."""
 
@@ -75,9 +80,8 @@ def _less_play(half_width: float) -> float:
 
 
 def _footed_cylinder(engine: Engine, shape: Cylinder) -> int:
-    """A cylinder on its inscribed square. Bullet finds one contact a step for a round base, which then rocks
-    and creeps; for a box it finds all four."""
-    foot = min(0.5, shape.height / 4)
+    """A cylinder that stands on its inscribed square."""
+    foot = min(_FOOT, shape.height / 4)
     radius = _less_play(shape.radius) * MM
     side = radius * math.sqrt(0.5)
     solid: int = engine.createCollisionShapeArray(
@@ -91,18 +95,22 @@ def _footed_cylinder(engine: Engine, shape: Cylinder) -> int:
 
 
 def _convex_pieces(engine: Engine, outline: shapely.Polygon, half_height: float) -> int:
-    """A prism's collision shape. PyBullet builds one of several hulls only from an OBJ file."""
+    """A prism that stands on a pin at each corner. PyBullet joins several hulls only from an OBJ file."""
     core = outline.buffer(-_HULL_MARGIN - _PLAY, join_style="mitre")
     if core.is_empty:
         core = outline
+    corners = shapely.get_coordinates(core.convex_hull)[:-1]
     convex = math.isclose(core.area, core.convex_hull.area, rel_tol=1e-9)
-    pieces = [shapely.get_coordinates(core.convex_hull)[:-1]] if convex else list(meshes.triangles(core))
-    z = max(half_height - _HULL_MARGIN, 0.01) * MM
+    top = max(half_height - _HULL_MARGIN, 0.01)
+    raised = -top + min(_FOOT, top)
+    pieces = [(piece, raised, top) for piece in ([corners] if convex else meshes.triangles(core))]
+    feet = corners[:: math.ceil(len(corners) / _MOST_FEET)]
+    pieces += [(corner + 0.01 * np.eye(3, 2), -top, raised) for corner in feet]
     lines, first = [], 1
-    for number, piece in enumerate(pieces):
+    for number, (piece, low, high) in enumerate(pieces):
         count = 2 * len(piece)
         lines.append(f"o piece{number}")
-        lines += [f"v {x * MM:.9f} {y * MM:.9f} {side * z:.9f}" for side in (-1, 1) for x, y in piece]
+        lines += [f"v {x * MM:.9f} {y * MM:.9f} {z * MM:.9f}" for z in (low, high) for x, y in piece]
         lines += [f"f {first + i} {first + i + 1} {first + i + 2}" for i in range(count - 2)]
         first += count
     with tempfile.TemporaryDirectory() as folder:

@@ -38,7 +38,7 @@ def _solver_rounds(scene: Scene) -> int:
     shapes = {item.shape for item in scene.objects}
     widths = {shape: 2 * shapely.maximum_inscribed_circle(shape.outline).length for shape in shapes}
     slenderness = max((shape.height / width for shape, width in widths.items()), default=0.0)
-    return round(min(max(30 * slenderness**2, 40), 1000))
+    return round(min(max(50 * slenderness**2, 40), 1000))
 
 
 class Simulator:
