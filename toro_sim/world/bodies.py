@@ -16,6 +16,8 @@ from toro_sim.world.engine import MM, Engine, bullet
 
 DENSITY = 500e-9
 """kg/mm³, of light wood."""
+_LEAST_MASS = 0.008
+"""kg. Lighter bodies chatter under the cup's lip at this time step."""
 FRICTION = 0.7
 _PLAY = 0.15
 """The mm by which a body's sides lie inside its footprint, so that footprints which only touch do not jam."""
@@ -58,7 +60,7 @@ def add_body(engine: Engine, shape: Shape, pose: Pose, color: str, *, fixed: boo
         solid = _convex_pieces(engine, outline, half)
     x, y = pose.transform(centre)
     body = engine.createMultiBody(
-        baseMass=0.0 if fixed else DENSITY * outline.area * shape.height,
+        baseMass=0.0 if fixed else max(DENSITY * outline.area * shape.height, _LEAST_MASS),
         baseCollisionShapeIndex=solid,
         baseVisualShapeIndex=add_look(engine, meshes.prism(outline, -half, half), color),
         basePosition=[x * MM, y * MM, half * MM],
