@@ -28,8 +28,10 @@ _EASY = 12
 _SEARCHABLE = 40
 """Beyond this many movers the search does not end, and the time is better spent on local search."""
 _SEARCHED_SETS = 5000
+"""With more sets of parked objects than this, the search takes these and proves nothing."""
 _QUICK_ROOTS = 32
 _QUICK_STATES = 500
+"""A first A* gets about as long as building the relaxation's table would take on an easy scene."""
 _POLISHED_SETS = 24
 _KICKS_PER_ACTION = 5
 

@@ -42,24 +42,21 @@ def can_handle(motions: Motions, shape: Shape, pose: Pose) -> bool:
 def why_unplayable(scene: Scene) -> str | None:
     """Why the arm cannot take every object of `scene` between its start, goal and the slots, if so."""
     motions = Motions(scene)
+    height = f" from its travel height of {motions.height:g} mm"
     try:
         for item in scene.objects:
             _require_seal(item)
             for name, pose in (("start", item.start), ("goal", item.goal)):
                 if not can_handle(motions, item.shape, pose):
-                    return f"the arm cannot reach the {name} of {item.id!r} at {pose}{_too_high(motions)}"
+                    return f"the arm cannot reach the {name} of {item.id!r} at {pose}{height}"
         for rest in (scene.rest.start, scene.rest.end):
             _require_rest(motions.above(rest))
     except ReachError as error:
         return str(error)
     for k, slot in enumerate(scene.slots):
         if not all(can_handle(motions, shape, slot) for shape in {item.shape for item in scene.objects}):
-            return f"the arm cannot reach buffers[{k}] at {slot}{_too_high(motions)}"
+            return f"the arm cannot reach buffers[{k}] at {slot}{height}"
     return None
-
-
-def _too_high(motions: Motions) -> str:
-    return f" from its travel height of {motions.height:g} mm"
 
 
 def _require_rest(rest: MoveTo) -> None:

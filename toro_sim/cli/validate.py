@@ -42,8 +42,6 @@ def validate(
         if video and "physics" in result.stages:
             say(f"wrote {video}")
     if result.fault:
-        unfilmed = "; no video was made, as physics did not run (see --force)" * bool(
-            video and "physics" not in result.stages
-        )
-        note(f"error: {plan} is not valid: {result.fault}{unfilmed}")
+        unfilmed = video and "physics" not in result.stages
+        note(f"error: {plan} is not valid: {result.fault}" + ("; no video, as physics did not run" if unfilmed else ""))
         raise Exit(1)
