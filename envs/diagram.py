@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
-from toro_sim.model.colors import rgb
+from toro_sim.model.colors import OBSTACLE_COLOR, TABLE_COLOR, rgb
 from toro_sim.model.scene import Scene
 from toro_sim.model.shapes import Point, Pose, Shape
 
@@ -20,7 +20,7 @@ def draw(scene: Scene, poses: Sequence[Pose], size: tuple[int, int]) -> NDArray[
     width, height = (_OVERSAMPLING * side for side in size)
     left, bottom, right, top = scene.bounds
     scale = 0.95 * min(width / (top - bottom), height / (right - left))
-    image = Image.new("RGB", (width, height), (216, 213, 207))
+    image = Image.new("RGB", (width, height), TABLE_COLOR)
     pen = ImageDraw.Draw(image)
 
     def pixels(points: Sequence[Point]) -> list[Point]:
@@ -33,12 +33,11 @@ def draw(scene: Scene, poses: Sequence[Pose], size: tuple[int, int]) -> NDArray[
     region = scene.workspace.outline
     pen.polygon(pixels(_corners(region.exterior)), fill="white", outline=_INK)
     for hole in region.interiors:
-        pen.polygon(pixels(_corners(hole)), fill=(216, 213, 207), outline=_INK)
-    extent = max(item.shape.extent for item in scene.objects)
+        pen.polygon(pixels(_corners(hole)), fill=TABLE_COLOR, outline=_INK)
     for centre in pixels([slot.xy for slot in scene.slots]):
-        pen.circle(centre, extent * scale, fill="white", outline=_INK)
+        pen.circle(centre, scene.extent * scale, fill="white", outline=_INK)
     for obstacle in scene.obstacles:
-        pen.polygon(outline(obstacle.shape, obstacle.pose), fill=(85, 88, 92))
+        pen.polygon(outline(obstacle.shape, obstacle.pose), fill=OBSTACLE_COLOR)
     for item, pose in zip(scene.objects, poses, strict=True):
         pen.polygon(outline(item.shape, pose), fill=rgb(item.color))
     for item in scene.objects:

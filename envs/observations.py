@@ -19,7 +19,7 @@ class Observer:
 
     def __init__(self, scene: Scene, camera: Camera | None) -> None:
         count = len(scene.objects)
-        margin = 2 * max(item.shape.extent for item in scene.objects)
+        margin = 2 * scene.extent
         left, bottom, right, top = scene.bounds
         self._low = np.array([left - margin, bottom - margin, -180], dtype=np.float32)
         self._high = np.array([right + margin, top + margin, 180], dtype=np.float32)

@@ -8,7 +8,6 @@ from typing import Any
 from toro_sim.arm.cup import PLACEMENT
 from toro_sim.envs.actions import ActionTable
 from toro_sim.envs.observations import Observation
-from toro_sim.envs.rules import slot_footprints
 from toro_sim.model.footprints import Footprints
 from toro_sim.model.plan import Plan
 from toro_sim.model.scene import Scene
@@ -98,5 +97,5 @@ def _usable_slots(scene: Scene, poses: list[Pose]) -> tuple[Pose, ...]:
         for i, (item, pose) in enumerate(zip(scene.objects, poses, strict=True))
         if pose != item.start and scene.goal_at(i, pose) is None and scene.slot_at(pose) is None
     )
-    blocked = {slot for _, slot in strays.conflicts(slot_footprints(scene), scene.clearance)}
+    blocked = {slot for _, slot in strays.conflicts(scene.slot_discs, scene.clearance)}
     return tuple(slot for k, slot in enumerate(scene.slots) if k not in blocked)

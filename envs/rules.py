@@ -9,7 +9,7 @@ from toro_sim.envs.actions import ActionTable
 from toro_sim.model.footprints import Footprints
 from toro_sim.model.plan import Action
 from toro_sim.model.scene import Scene
-from toro_sim.model.shapes import Cylinder, Pose
+from toro_sim.model.shapes import Pose
 
 ELSEWHERE = -1
 _NOWHERE = -2
@@ -93,7 +93,7 @@ class Rules:
         self.poses[index], self.places[index] = pose, ELSEWHERE
         footprint = Footprints([(scene.objects[index].shape, pose)])
         covers = [goal for _, goal in footprint.conflicts(scene.goals, scene.clearance)]
-        slots = footprint.conflicts(slot_footprints(scene), scene.clearance)
+        slots = footprint.conflicts(scene.slot_discs, scene.clearance)
         self._cover(index, covers + [len(scene.objects) + slot for _, slot in slots])
 
     def _place_at(self, index: int, pose: Pose) -> int:
@@ -120,9 +120,3 @@ class Rules:
             crowded.setdefault(a, [a]).append(b)
             crowded.setdefault(b, [b]).append(a)
         return crowded
-
-
-def slot_footprints(scene: Scene) -> Footprints:
-    """What each slot needs free to take any object."""
-    cover = Cylinder(max(item.shape.extent for item in scene.objects))
-    return Footprints((cover, slot) for slot in scene.slots)

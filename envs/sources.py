@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import islice
 
 from toro_sim.arm.motion import Motions
 from toro_sim.arm.reach import can_handle, why_unplayable
@@ -55,9 +56,10 @@ def episode_slots(scene: Scene, wanted: int | None = None) -> tuple[Pose, ...]:
     if wanted is not None and wanted < 0:
         raise InputError(f"slots must be 0 or more, not {wanted}")
     count = min(len(scene.objects), _MOST_SLOTS) if wanted is None else wanted
-    slots = lay_out_slots(scene, count)
     if why_unplayable(replace(scene, buffers=())):
-        return slots
+        return lay_out_slots(scene, count)
     motions, shapes = Motions(scene), {item.shape for item in scene.objects}
-    near = [s for s in lay_out_slots(scene, 4 * count) if all(can_handle(motions, shape, s) for shape in shapes)]
-    return tuple(near[:count]) if len(near) >= (wanted or 1) else slots
+    candidates = lay_out_slots(scene, 4 * count)
+    in_reach = (slot for slot in candidates if all(can_handle(motions, shape, slot) for shape in shapes))
+    near = tuple(islice(in_reach, count))
+    return near if len(near) >= (wanted or 1) else candidates[:count]

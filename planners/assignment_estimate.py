@@ -40,8 +40,7 @@ class AssignmentEstimate:
 
         # Travel to each start, each slot and the last rest, from the end of each action and the tool's places.
         targets = np.concatenate([starts, slots, [problem.finish]])
-        from_slots = distances(slots, targets)
-        onward = from_slots.copy()
+        onward = distances(slots, targets)
         onward[np.arange(k), n + np.arange(k)] = _NEVER  # nothing is fetched from the slot that was just filled
         after_parks = (distances(starts[parks], slots)[:, :, None] + onward).min(axis=1, initial=_NEVER)
         from_goals = distances(goals, targets)

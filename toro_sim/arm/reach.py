@@ -53,8 +53,9 @@ def why_unplayable(scene: Scene) -> str | None:
             _require_rest(motions.above(rest))
     except ReachError as error:
         return str(error)
+    shapes = {item.shape for item in scene.objects}
     for k, slot in enumerate(scene.slots):
-        if not all(can_handle(motions, shape, slot) for shape in {item.shape for item in scene.objects}):
+        if not all(can_handle(motions, shape, slot) for shape in shapes):
             return f"the arm cannot reach buffers[{k}] at {slot}{height}"
     return None
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from toro_sim.cli.compare import compare
-from toro_sim.cli.output import one_line
+from toro_sim.cli.output import note
 from toro_sim.cli.plan import plan
 from toro_sim.cli.render import render
 from toro_sim.cli.scene import scene
@@ -43,5 +43,5 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="toro")
     except ToroError as error:
-        print(f"error: {one_line(error)}", file=sys.stderr)
+        note(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import product
 from os import PathLike
 from typing import Any
@@ -63,7 +64,8 @@ def compare(
     generated = f"{objects} random objects" if objects else f"scenario {scenario or DEFAULT_SCENARIO}"
     for number, given in enumerate(scenes or [None], start=1):
         name = f"scene {number}" if isinstance(given, Scene) else str(given or generated)
-        source = scene_source(scenario, given, objects, shape, density, overlap)
+        # The first scene is made here to check the settings, and a dense one takes seconds: keep it for its episode.
+        source: SceneSource = lru_cache(maxsize=1)(scene_source(scenario, given, objects, shape, density, overlap))
         if not source(seed).objects:
             raise InputError(f"{name}: the scene has no objects, so there is nothing to compare")
         sources.append((name, source))

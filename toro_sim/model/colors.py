@@ -4,6 +4,8 @@ from PIL import ImageColor
 
 from toro_sim.model.scene import DEFAULT_COLOR
 
+TABLE_COLOR = "#d8d5cf"
+OBSTACLE_COLOR = "#55585c"
 _PAINTS = {"red": "#d62f2f", "blue": "#2558d0", "green": "#27a045", "yellow": "#f0cd25"}
 """The paper's four colours, as paint rather than pure light."""
 

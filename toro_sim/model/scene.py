@@ -10,7 +10,7 @@ import shapely
 
 from toro_sim.model.errors import InputError
 from toro_sim.model.footprints import Footprints
-from toro_sim.model.shapes import MAX_SIZE, Point, Pose, Shape, Tolerance, as_point, as_pose
+from toro_sim.model.shapes import MAX_SIZE, Cylinder, Point, Pose, Shape, Tolerance, as_point, as_pose
 from toro_sim.model.workspace import Workspace
 
 DEFAULT_COLOR = "gray"
@@ -127,10 +127,20 @@ class Scene:
         return Footprints((obstacle.shape, obstacle.pose) for obstacle in self.obstacles)
 
     @cached_property
+    def extent(self) -> float:
+        """The radius of a disc that covers any object at any yaw; 0 if there are none."""
+        return max((item.shape.extent for item in self.objects), default=0.0)
+
+    @cached_property
+    def slot_discs(self) -> Footprints:
+        """What each slot needs free to take any object."""
+        cover = Cylinder(self.extent)
+        return Footprints((cover, slot) for slot in self.slots)
+
+    @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
         """Least x, least y, greatest x and greatest y of the workspace, slots, obstacles and rests."""
-        extent = max((item.shape.extent for item in self.objects), default=1.0)
-        spots = [(slot.xy, extent) for slot in self.slots]
+        spots = [(slot.xy, self.extent or 1.0) for slot in self.slots]
         spots += [(obstacle.pose.xy, obstacle.shape.extent) for obstacle in self.obstacles]
         spots += [(self.rest.start, 1.0), (self.rest.end, 1.0)]
         boxes = [shapely.box(x - r, y - r, x + r, y + r) for (x, y), r in spots]

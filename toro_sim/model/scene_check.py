@@ -5,7 +5,6 @@ from collections import Counter
 from toro_sim.model.errors import InputError
 from toro_sim.model.footprints import Footprints
 from toro_sim.model.scene import Scene
-from toro_sim.model.shapes import Cylinder
 
 EDGE_SLACK = 0.1
 """How far in mm a footprint may reach over the workspace's edge, so that rounded coordinates pass."""
@@ -53,8 +52,7 @@ def _check_slots(scene: Scene, parked: dict[int, int]) -> None:
     around = {"start": scene.starts, "goal": scene.goals, "obstacle": scene.fixed}
 
     # Most slots are clear even for a disc that covers every shape; only the rest are tried shape by shape.
-    cover = Cylinder(max(shape.extent for shape in shapes))
-    discs = Footprints((cover, slot) for slot in scene.slots)
+    discs = scene.slot_discs
     tight = {slot for pair in discs.clashes(scene.clearance) for slot in pair}
     tight |= {slot for others in around.values() for slot, _ in discs.conflicts(others, scene.clearance)}
     trials = [(slot, shape) for slot in sorted(tight) for shape in shapes]

@@ -22,7 +22,7 @@ def lay_out_slots(scene: Scene, wanted: int) -> tuple[Pose, ...]:
     """`wanted` slots, each clear of the workspace, obstacles and other slots for any object at any yaw."""
     if not wanted or not scene.objects:
         return ()
-    cover = Cylinder(max(item.shape.extent for item in scene.objects))
+    cover = Cylinder(scene.extent)
     gap = scene.clearance + _MARGIN
     pitch = 2 * cover.radius + gap
     offset = cover.radius + gap + max(EDGE_SLACK, scene.tolerance.position)

@@ -9,6 +9,7 @@ import shapely
 
 from toro_sim.arm.commands import ArmFaultError, MoveTo
 from toro_sim.arm.trajectory import Trajectory
+from toro_sim.model.colors import OBSTACLE_COLOR
 from toro_sim.model.errors import ReachError
 from toro_sim.model.fault import Fault
 from toro_sim.model.scene import Scene
@@ -80,7 +81,7 @@ class Simulator:
         self.robot = Robot(engine, start)
         self._bodies = [add_body(engine, item.shape, item.start, item.color) for item in scene.objects]
         self._objects = {body.id: i for i, body in enumerate(self._bodies)}
-        self._obstacles = [add_body(engine, o.shape, o.pose, "#55585c", fixed=True).id for o in scene.obstacles]
+        self._obstacles = [add_body(engine, o.shape, o.pose, OBSTACLE_COLOR, fixed=True).id for o in scene.obstacles]
         self._suction = Suction(engine, self.robot, {body.id: body for body in self._bodies})
         self._resting: dict[int, Pose] = {i: item.start for i, item in enumerate(scene.objects)}
         if self._window:
@@ -166,10 +167,11 @@ class Simulator:
             if tilt > _TOPPLED:
                 raise ArmFaultError(Fault("toppled", f"{self._name(body.id)} fell over"))
         for i, (body, (pose, _)) in enumerate(zip(self._bodies, measured, strict=True)):
-            if body.id != self._suction.held and not _NUDGE.matches(
-                body.shape, self._resting.setdefault(i, pose), pose
-            ):
-                raise ArmFaultError(Fault("collision", f"{self._name(body.id)} was pushed from {self._resting[i]}"))
+            if body.id == self._suction.held:
+                continue
+            rest = self._resting.setdefault(i, pose)  # an object that was just let go rests where it landed
+            if not _NUDGE.matches(body.shape, rest, pose):
+                raise ArmFaultError(Fault("collision", f"{self._name(body.id)} was pushed from {rest}"))
 
     def _name(self, body: int) -> str:
         if body in self._objects:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from toro_sim.model.colors import TABLE_COLOR
 from toro_sim.model.scene import Scene
 from toro_sim.model.shapes import Point
 from toro_sim.world import meshes
@@ -40,13 +41,12 @@ def add_table(engine: Engine) -> int:
 def print_table(engine: Engine, scene: Scene) -> None:
     """Add the table's look. Nothing collides with it, so it can wait until the first picture."""
     top = shapely.box(*shapely.box(*scene.bounds).buffer(_BORDER).union(shapely.box(*_LEAST_TOP)).bounds)
-    _show(engine, meshes.prism(top, -_THICKNESS, -3 * _LAYER), "#d8d5cf")
+    _show(engine, meshes.prism(top, -_THICKNESS, -3 * _LAYER), TABLE_COLOR)
 
-    extent = max((item.shape.extent for item in scene.objects), default=10.0)
     line = _LINE * max(1.0, top.length / 2500)
     areas = [
         scene.workspace.outline.simplify(0.05),
-        *(shapely.Point(s.xy).buffer(extent, 8) for s in scene.slots),
+        *(shapely.Point(s.xy).buffer(scene.extent or 10.0, 8) for s in scene.slots),
     ]
     cards, ink = _markers()
     _print(engine, [*areas, *cards], "#ffffff", -2 * _LAYER)
