@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
 from toro_sim.model.shapes import Floats
-from toro_sim.planners.options import Deadline
+from toro_sim.planners.deadline import Deadline
 
 _INSTANT = 300
 """Up to this size an assignment takes milliseconds."""

@@ -9,8 +9,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from toro_sim.planners.assignment_estimate import AssignmentEstimate, State
+from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.incumbent import Incumbent
-from toro_sim.planners.options import Deadline
 from toro_sim.planners.problem import GOAL, Move, Problem
 
 _MAX_STATES = 2_000_000

@@ -10,7 +10,7 @@ import numpy as np
 from toro_sim.model.plan import Bounds
 from toro_sim.model.shapes import Floats
 from toro_sim.planners.assignment import affordable, assignment_cost
-from toro_sim.planners.options import Deadline
+from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.parking import Parking
 from toro_sim.planners.problem import Problem, as_points, distances
 

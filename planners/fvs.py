@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.digraph import Graph, cyclic_components, cyclic_core, reverse, shortest_cycle_through
 from toro_sim.planners.mip import BinaryProgram
-from toro_sim.planners.options import Deadline
 
 
 class FeedbackSet(NamedTuple):

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.incumbent import Incumbent
-from toro_sim.planners.options import Deadline
 from toro_sim.planners.problem import GOAL, Move, Points, Problem, Route
 
 Indices = NDArray[np.intp]

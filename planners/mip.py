@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toro_sim.model.shapes import Floats
-from toro_sim.planners.options import Deadline
+from toro_sim.planners.deadline import Deadline
 
 
 class Solution(NamedTuple):

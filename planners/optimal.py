@@ -15,8 +15,9 @@ from toro_sim.planners import bounds, local_search
 from toro_sim.planners.assignment import affordable
 from toro_sim.planners.best_first import best_first
 from toro_sim.planners.construct import nearest_first
+from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.incumbent import Incumbent
-from toro_sim.planners.options import Deadline, Options
+from toro_sim.planners.options import Options
 from toro_sim.planners.parking import Parking, fewest_parks
 from toro_sim.planners.problem import Move, Problem
 from toro_sim.planners.relaxation import tabulate

@@ -16,9 +16,9 @@ from dataclasses import dataclass
 from itertools import islice, product
 
 from toro_sim.model.errors import NoPlanError
+from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.digraph import Graph, cyclic_components, reverse
 from toro_sim.planners.fvs import feedback_sets, minimum_fvs
-from toro_sim.planners.options import Deadline
 from toro_sim.planners.problem import Problem
 
 _State = tuple[int, int]

@@ -1,6 +1,5 @@
 """The one entry point to every planner, and the table of their names."""
 
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -10,13 +9,17 @@ from toro_sim.model.plan import Plan
 from toro_sim.model.scene import Scene
 from toro_sim.model.scene_check import check_scene
 from toro_sim.model.slots import lay_out_slots
+from toro_sim.planners.anytime import Interrupted
 from toro_sim.planners.baselines import plan_greedy, plan_random
+from toro_sim.planners.deadline import clock
 from toro_sim.planners.optimal import plan_optimal
-from toro_sim.planners.options import DEFAULT_TIME_LIMIT, Options
+from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Options
 
 Planner = Callable[[Scene, Options], Plan]
 
 _BUILT_IN: dict[str, Planner] = {"optimal": plan_optimal, "greedy": plan_greedy, "random": plan_random}
+_RESERVED = ("optimal", "greedy", "random")
+"""A user's planner may take any other name, so that a new built-in never breaks a program."""
 _planners = dict(_BUILT_IN)
 
 
@@ -25,7 +28,7 @@ def register_planner(name: str, planner: Planner) -> None:
 
     It gets a checked scene whose slots are laid out, and raises `NoPlanError` when it has no plan.
     """
-    if name in _BUILT_IN:
+    if name in _RESERVED:
         raise InputError(f"{name!r} is a built-in planner; choose another name")
     _planners[name] = planner
 
@@ -40,18 +43,31 @@ def find_planner(name: str) -> Planner:
     return _planners[name]
 
 
-def plan(scene: Scene, planner: str = "optimal", time_limit: float = DEFAULT_TIME_LIMIT, seed: int = 0) -> Plan:
-    """A plan for `scene` that has passed the checker.
+def plan(
+    scene: Scene,
+    planner: str = "optimal",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    *,
+    solver: str = DEFAULT_SOLVER,
+) -> Plan:
+    """A plan for `scene` that has passed the checker: at the time limit or on Ctrl-C, the best so far.
 
     Raises `InputError` for a bad scene and `NoPlanError` when no plan exists or none was found. Where the
     scene leaves its buffers out, the plan's scene holds the slots that the plan uses.
     """
-    return run_planner(scene, planner, Options(time_limit, seed), check=True)
+    try:
+        return run_planner(scene, planner, Options(time_limit, seed, solver), check=True)
+    except Interrupted as interruption:
+        return interruption.plan
 
 
 def run_planner(scene: Scene, name: str, options: Options, *, check: bool) -> Plan:
-    """`plan`, where the scene's check can be skipped: a disturbed table breaks its rules but needs a plan."""
-    began = time.perf_counter()
+    """`plan` for loops, which Ctrl-C must end: it raises `Interrupted`.
+
+    The scene's check can be skipped: a disturbed table breaks its rules but needs a plan.
+    """
+    began = clock.now()
     planner = find_planner(name)
     if check:
         check_scene(scene)
@@ -60,14 +76,20 @@ def run_planner(scene: Scene, name: str, options: Options, *, check: bool) -> Pl
         blocking = {start for goal, start in scene.goals.conflicts(scene.starts, scene.clearance) if goal != start}
         scene = replace(scene, buffers=lay_out_slots(scene, len(blocking)))
 
-    left = max(0.0, options.time_limit - (time.perf_counter() - began))
-    found = planner(scene, replace(options, time_limit=left))
-    if not isinstance(found, Plan):
-        raise InvalidPlanError(f"planner {name!r} returned {type(found).__name__}, not a Plan")
-    if open_ended:
-        used = {scene.slot_at(action.place) for action in found.actions if action.to == "buffer"}
-        scene = replace(scene, buffers=tuple(slot for k, slot in enumerate(scene.slots) if k in used))
-    found = replace(found, scene=scene, planner=name)
-    if fault := check_plan(found):
-        raise InvalidPlanError(f"planner {name!r} made an invalid plan: {fault}")
-    return replace(found, seconds=time.perf_counter() - began)
+    def checked(found: Plan) -> Plan:
+        if not isinstance(found, Plan):
+            raise InvalidPlanError(f"planner {name!r} returned {type(found).__name__}, not a Plan")
+        final = scene
+        if open_ended:
+            used = {scene.slot_at(action.place) for action in found.actions if action.to == "buffer"}
+            final = replace(scene, buffers=tuple(slot for k, slot in enumerate(scene.slots) if k in used))
+        found = replace(found, scene=final, planner=name)
+        if fault := check_plan(found):
+            raise InvalidPlanError(f"planner {name!r} made an invalid plan: {fault}")
+        return replace(found, seconds=clock.now() - began)
+
+    left = max(0.0, options.time_limit - (clock.now() - began))
+    try:
+        return checked(planner(scene, replace(options, time_limit=left)))
+    except Interrupted as interruption:
+        raise Interrupted(checked(interruption.plan)) from None

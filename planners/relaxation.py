@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toro_sim.model.shapes import Floats
-from toro_sim.planners.options import Deadline
+from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.problem import Problem, distances
 
 Codes = NDArray[np.int64]

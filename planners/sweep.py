@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toro_sim.model.shapes import Floats
+from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.incumbent import Incumbent
-from toro_sim.planners.options import Deadline
 from toro_sim.planners.problem import GOAL, Move, Problem
 from toro_sim.planners.relaxation import Codes, Layer, steps
 

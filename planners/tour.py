@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from toro_sim.model.shapes import Floats
 from toro_sim.planners.assignment import assign
+from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.mip import BinaryProgram
-from toro_sim.planners.options import Deadline
 
 Successors = NDArray[np.intp]
 

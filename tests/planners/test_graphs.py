@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from toro_sim import NoPlanError
+from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.fvs import feedback_sets, minimum_fvs
-from toro_sim.planners.options import Deadline
 from toro_sim.planners.parking import _Component
 from toro_sim.planners.tour import shortest_tour
 

@@ -5,8 +5,8 @@ import toro_sim
 from toro_sim.model.slots import lay_out_slots
 from toro_sim.planners import local_search
 from toro_sim.planners.construct import nearest_first
+from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.incumbent import Incumbent
-from toro_sim.planners.options import Deadline
 from toro_sim.planners.parking import fewest_parks
 from toro_sim.planners.problem import Problem
 

@@ -8,7 +8,7 @@ import pytest
 import toro_sim
 from toro_sim import Cylinder, NoPlanError, Rectangle, Scene, SceneObject, Tolerance, plan
 from toro_sim.planners import best_first, bounds, optimal, sweep
-from toro_sim.planners.options import Deadline
+from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.parking import fewest_parks
 from toro_sim.planners.problem import Problem
 

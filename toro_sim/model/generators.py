@@ -51,11 +51,12 @@ def random_scene(
     overlap: bool = True,
     workspace: Workspace = PAPER_WORKSPACE,
     seed: int = 0,
+    labeled: bool = True,
 ) -> Scene:
-    """A labeled scene with random starts and goals, and its buffers left out.
+    """A scene with random starts and goals, and its buffers left out.
 
     `density` is the share of the workspace that one arrangement covers; footprints are scaled to meet it.
-    With `overlap=False` no start overlaps any goal.
+    With `overlap=False` no start overlaps any goal. With `labeled=False` the objects of each shape are a group.
     """
     if not isinstance(objects, int | np.integer) or objects < 1:
         raise InputError(f"objects must be a whole number from 1 up, not {objects!r}")
@@ -77,6 +78,8 @@ def random_scene(
         both = scatter(shapes * 2, workspace, rng, gap=gap)
         starts, goals = both[:objects], both[objects:]
     items = (SceneObject(f"o{i}", shapes[i], starts[i], goals[i], _COLORS[i % len(_COLORS)]) for i in range(objects))
+    if not labeled:
+        items = (replace(item, group=f"shape-{i % len(kinds)}") for i, item in enumerate(list(items)))
     return Scene(workspace, tuple(items))
 
 
