@@ -1,6 +1,5 @@
 """Any planner as a policy."""
 
-import time
 from collections import deque
 from dataclasses import replace
 from typing import Any
@@ -12,7 +11,8 @@ from toro_sim.model.footprints import Footprints
 from toro_sim.model.plan import Plan
 from toro_sim.model.scene import Scene
 from toro_sim.model.shapes import Pose
-from toro_sim.planners.options import DEFAULT_TIME_LIMIT, Options
+from toro_sim.planners.deadline import clock
+from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Options
 from toro_sim.planners.registry import find_planner, run_planner
 
 
@@ -26,9 +26,16 @@ class PlannerPolicy:
     `plan` is the latest plan; `plans_made` and `planning_seconds` count over the policy's life.
     """
 
-    def __init__(self, planner: str = "optimal", time_limit: float = DEFAULT_TIME_LIMIT, seed: int = 0) -> None:
+    def __init__(
+        self,
+        planner: str = "optimal",
+        time_limit: float = DEFAULT_TIME_LIMIT,
+        seed: int = 0,
+        *,
+        solver: str = DEFAULT_SOLVER,
+    ) -> None:
         find_planner(planner)
-        self._planner, self._options = planner, Options(time_limit, seed)
+        self._planner, self._options = planner, Options(time_limit, seed, solver)
         self.plan: Plan | None = None
         self.plans_made = 0
         self.planning_seconds = 0.0
@@ -65,11 +72,11 @@ class PlannerPolicy:
             buffers=_usable_slots(scene, self._expected),
             rest=scene.rest if fresh else replace(scene.rest, start=(x, y)),
         )
-        began = time.perf_counter()
+        began = clock.now()
         try:
             self.plan = run_planner(now, self._planner, self._options, check=False)
         finally:
-            self.planning_seconds += time.perf_counter() - began
+            self.planning_seconds += clock.now() - began
         self.plans_made += 1
         for action in self.plan.actions:
             index = scene.index[action.object]

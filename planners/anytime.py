@@ -1,11 +1,17 @@
 """Runs solvers beside the calling thread, which stays free to watch the clock and to notice Ctrl-C."""
 
-from collections.abc import Callable
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from typing import TypeVar
 
+from toro_sim.model.errors import NoPlanError
 from toro_sim.model.plan import Plan
 from toro_sim.planners.deadline import Deadline
 
+CORES = 2
+"""Work is split this many ways on any machine, so that a seed gives the same plan on all."""
+_T = TypeVar("_T")
 _TICK = 0.05
 _GRACE = 0.03
 """How long a job gets to hand in its results once it is told to stop."""
@@ -19,43 +25,39 @@ class Interrupted(KeyboardInterrupt):
         self.plan = plan
 
 
-def supervise(deadline: Deadline, *jobs: Callable[[], object]) -> None:
-    """Run `jobs` side by side until all end, one fails, the deadline passes or Ctrl-C is pressed.
+def supervise(deadline: Deadline, job: Callable[[], object], *, patient: bool = False) -> None:
+    """Run `job` until it ends, the deadline passes or Ctrl-C is pressed, and then stop the deadline.
 
-    Jobs record results as they go and poll the deadline; their `TimeoutError` only ends them. One that is deep in
-    a library is not waited for, but ends at its next poll. Unless all jobs end by themselves, `deadline` is stopped.
+    The job records results as it goes and polls the deadline; its `TimeoutError` only ends it. If it is deep in a
+    library it is not waited for, unless `patient`, but ends at its next poll.
     """
-    pool = ThreadPoolExecutor(len(jobs), thread_name_prefix="toro-planner")
+    pool = ThreadPoolExecutor(1, thread_name_prefix="toro-planner")
     futures = []
     try:
-        futures = [pool.submit(_until_timeout, job) for job in jobs]
-        while not deadline.passed:
-            done, running = wait(futures, min(deadline.remaining, _TICK), FIRST_EXCEPTION)
-            if not running or any(future.exception() for future in done):
-                break
+        futures.append(pool.submit(job))
+        while not deadline.passed and wait(futures, min(deadline.remaining, _TICK)).not_done:
+            pass
     finally:
-        if not futures or not all(future.done() for future in futures):
-            deadline.stop()
-            wait(futures, _GRACE)
+        deadline.stop()
+        wait(futures, None if patient else _GRACE)
         pool.shutdown(wait=False)
-    for future in futures:
-        if future.done():
-            future.result()
+    if futures[0].done():
+        with suppress(TimeoutError):
+            futures[0].result()
 
 
-def _until_timeout(job: Callable[[], object]) -> None:
+def best_so_far(deadline: Deadline, job: Callable[[], object], result: Callable[[], Plan]) -> Plan:
+    """`result()` after `job` is supervised. On Ctrl-C it goes into `Interrupted`, unless it raises `NoPlanError`."""
     try:
-        job()
-    except TimeoutError:
-        return
-
-
-def best_so_far(work: Callable[[], object], result: Callable[[], Plan | None]) -> Plan | None:
-    """`result()` after `work()`. On Ctrl-C it goes into `Interrupted`, if there is one yet."""
-    try:
-        work()
+        supervise(deadline, job)
     except KeyboardInterrupt:
-        if (plan := result()) is None:
-            raise
-        raise Interrupted(plan) from None
+        with suppress(NoPlanError):
+            raise Interrupted(result()) from None
+        raise
     return result()
+
+
+def side_by_side(jobs: Sequence[Callable[[], _T]]) -> list[_T]:
+    """The results of jobs that release the GIL, each run on its own thread."""
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        return list(pool.map(lambda job: job(), jobs))

@@ -1,16 +1,20 @@
-"""What the stages of `optimal` share: the best route so far and the best bound on it."""
+"""What the stages of `optimal` share: the best route so far and the best bounds on it."""
 
-from toro_sim.model.plan import DISTANCE_SLACK
+import math
+from dataclasses import replace
+
+from toro_sim.model.plan import DISTANCE_SLACK, Bounds, Plan
 from toro_sim.planners.problem import Problem, Route
 
 
 class Incumbent:
-    """`bound` holds for every route with as many actions as `route`."""
+    """No route has under `fewest` actions, and none with that many is shorter than `bound`."""
 
     def __init__(self, problem: Problem, route: Route) -> None:
         self.problem = problem
         self.route = route
         self.distance = problem.distance(route)
+        self.fewest = problem.size
         self.bound = 0.0
 
     @property
@@ -20,12 +24,28 @@ class Incumbent:
 
     @property
     def proven(self) -> bool:
-        return self.bound >= self.cutoff
+        return len(self.route) == self.fewest and self.bound >= self.cutoff
 
-    def offer(self, route: Route) -> None:
+    def offer(self, route: Route) -> bool:
+        """Keep `route` if it is better, and say so."""
         distance = self.problem.distance(route)
-        if distance < self.cutoff:
+        if better := (len(route), distance) < (len(self.route), self.cutoff):
             self.route, self.distance = route, distance
+        return better
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, min(bound, self.distance))
+
+    def to_plan(self) -> Plan:
+        # A stage may still be running. In this order, what is read stays true.
+        bounds = Bounds(self.fewest, self.bound)
+        return with_bounds(self.problem.to_plan(self.route), bounds)
+
+
+def with_bounds(plan: Plan, bounds: Bounds) -> Plan:
+    return replace(plan, bounds=Bounds(bounds.action_count, met(bounds.distance, plan.distance)))
+
+
+def met(bound: float, distance: float) -> float:
+    """`bound`, or `distance` if only rounding sets them apart."""
+    return distance if math.isclose(bound, distance, rel_tol=1e-12, abs_tol=DISTANCE_SLACK) else bound

@@ -1,9 +1,11 @@
 """The `optimal` planner: fewest actions, then least distance, with proven bounds on both.
 
-It settles the number of actions (`parking`), builds a route at once (`construct`), and then lets the stages
-that suit the scene shorten that route and raise the bound on it (`Incumbent`). Any stage can be cut short by
-the deadline, and the plan is called optimal only if the two meet.
+Without overlaps the problem is a tour (`tours`). With them, it settles the number of actions (`parking`) and then
+searches among the routes with that many (`routes`). A valid plan is built before anything slow begins, so the deadline
+or Ctrl-C may come at any time. The plan is called optimal only if it meets its bounds.
 """
+
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,107 +13,67 @@ from toro_sim.model.errors import NoPlanError
 from toro_sim.model.generators import random_generator
 from toro_sim.model.plan import Bounds, Plan
 from toro_sim.model.scene import Scene
-from toro_sim.planners import bounds, local_search
-from toro_sim.planners.assignment import affordable
-from toro_sim.planners.best_first import best_first
-from toro_sim.planners.construct import nearest_first
+from toro_sim.planners.anytime import best_so_far
 from toro_sim.planners.deadline import Deadline
-from toro_sim.planners.incumbent import Incumbent
+from toro_sim.planners.incumbent import Incumbent, with_bounds
 from toro_sim.planners.options import Options
-from toro_sim.planners.parking import Parking, fewest_parks
-from toro_sim.planners.problem import Move, Problem
-from toro_sim.planners.relaxation import tabulate
-from toro_sim.planners.sweep import sweep
-from toro_sim.planners.tour import shortest_tour
-
-_EASY = 12
-"""Up to this many movers, the search ends sooner than local search could help it."""
-_SEARCHABLE = 40
-"""Beyond this many movers the search does not end, and the time is better spent on local search."""
-_SEARCHED_SETS = 5000
-"""With more sets of parked objects than this, the search takes these and proves nothing."""
-_QUICK_ROOTS = 32
-_QUICK_STATES = 500
-"""A first A* gets about as long as building the relaxation's table would take on an easy scene."""
-_POLISHED_SETS = 24
-_KICKS_PER_ACTION = 5
+from toro_sim.planners.problem import Problem
+from toro_sim.planners.routes.bounds import grouped_bounds
+from toro_sim.planners.routes.construct import in_order
+from toro_sim.planners.routes.parking import Parking, fewest_parks
+from toro_sim.planners.routes.search import RouteSearch
+from toro_sim.planners.tours.scene_tour import shortest_plan
 
 
 def plan_optimal(scene: Scene, options: Options) -> Plan:
     deadline = Deadline(options.time_limit)
     problem = Problem(scene)
-    if not problem.size:
-        return problem.to_plan([], Bounds(0, problem.distance([])))
-    try:
-        parking = fewest_parks(problem, deadline)
-    except NoPlanError as error:
-        if problem.labeled:
-            raise
-        raise NoPlanError("no plan found for the nearest sharing of the groups' goals; add slots") from error
-    best = Incumbent(problem, nearest_first(problem, parking.order))
-
-    # Bounds that do not rest on the route come first, while there is time for them.
-    loose = None
-    if not problem.labeled:
-        loose = bounds.grouped_bounds(problem, len(best.route), deadline.share(0.3))
-    elif not parking.proven:
-        loose = Bounds(problem.size + parking.bound, bounds.any_route_bound(problem, deadline.share(0.3)))
-
     rng = random_generator(options.seed)
-    if any(problem.blockers):
-        _route_with_overlaps(best, parking, rng, deadline)
-    else:
-        _route_as_tour(best, rng, deadline)
-    return problem.to_plan(best.route, loose or Bounds(len(best.route), best.distance if best.proven else best.bound))
+    if problem.unordered:
+        return shortest_plan(problem, rng, deadline)
+    run = _Run(problem, rng, deadline)
+    return best_so_far(deadline, run.improve, run.to_plan)
 
 
-def _route_as_tour(best: Incumbent, rng: np.random.Generator, deadline: Deadline) -> None:
-    """With no overlaps any order is legal, and only the empty legs depend on it."""
-    problem = best.problem
-    loaded = bounds.loaded_distance(problem)
-    best.raise_bound(loaded)
-    if affordable(problem.size, deadline):
-        legs = bounds.empty_legs(problem)
-        np.fill_diagonal(legs, np.inf)
-        if tour := shortest_tour(legs, deadline.share(0.9)):
-            best.offer([Move(vertex - 1) for vertex in tour.order[1:]])
-            best.raise_bound(loaded + tour.bound)
-    if not best.proven:
-        best.offer(local_search.polish(problem, best.route, deadline))
-        local_search.iterate(best, _KICKS_PER_ACTION * problem.size, rng, deadline)
+class _Run:
+    def __init__(self, problem: Problem, rng: np.random.Generator, deadline: Deadline) -> None:
+        self._problem, self._rng, self._deadline = problem, rng, deadline
+        self._best: Incumbent | None = None
+        self._search: RouteSearch | None = None
+        self._parking: Parking | None = None
+        self._grouped = None if problem.labeled else Bounds(problem.scene.fills.count(None), 0.0)
+        with suppress(TimeoutError):
+            self._park(Deadline(0))
 
+    def _park(self, deadline: Deadline) -> tuple[Incumbent, Parking]:
+        problem = self._problem
+        try:
+            parking = fewest_parks(problem, deadline)
+        except NoPlanError as error:
+            if problem.labeled:
+                raise
+            raise NoPlanError("no plan found for the nearest sharing of the groups' goals; add slots") from error
+        if self._best is None or self._parking is None or len(parking.order) <= len(self._parking.order):
+            best = Incumbent(problem, in_order(problem, parking.order, range(problem.size)))
+            best.fewest += parking.bound
+            best.raise_bound(problem.loaded_distance)
+            self._best, self._parking = best, parking
+        return self._best, self._parking
 
-def _route_with_overlaps(best: Incumbent, parking: Parking, rng: np.random.Generator, deadline: Deadline) -> None:
-    problem = best.problem
-    if parking.proven:
-        best.raise_bound(bounds.fewest_actions_bound(problem, parking, deadline.share(0.3)))
-    best.offer(local_search.polish(problem, best.route, deadline))
-    if best.proven:
-        return
-    searchable = problem.size <= _SEARCHABLE
-    limit = _SEARCHED_SETS if searchable else _POLISHED_SETS
-    orders, complete = parking.alternatives(limit, deadline.share(0.3 if searchable else 0.1))
-    orders = [order for order in orders if len(order) == len(parking.order)]
+    def improve(self) -> None:
+        best, parking = self._best, self._parking
+        if best is None or parking is None or not parking.proven:
+            best, parking = self._park(self._deadline)
+        if self._grouped:
+            self._grouped = grouped_bounds(self._problem, len(best.route), self._deadline.share(0.3))
+        self._search = RouteSearch(best, parking, self._rng, self._deadline)
+        self._search.run()
 
-    if problem.size > _EASY:
-        warm_up = deadline.share(0.25)
-        for index in rng.permutation(len(orders))[:_POLISHED_SETS]:
-            if not warm_up.passed:
-                best.offer(local_search.polish(problem, nearest_first(problem, orders[index]), warm_up))
-        kicks = deadline.share(0.3) if searchable else deadline
-        local_search.iterate(best, _KICKS_PER_ACTION * len(best.route), rng, kicks)
-    if searchable and not best.proven:
-        bound = _search(best, orders, deadline.share(0.95))
-        if complete:
-            best.raise_bound(bound)
-
-
-def _search(best: Incumbent, orders: list[list[int]], deadline: Deadline) -> float:
-    """A* ends at once on easy scenes and is the only way on very loose ones; all between suit the sweep."""
-    bound = 0.0
-    if len(orders) <= _QUICK_ROOTS:
-        bound = best_first(best, orders, deadline, _QUICK_STATES)
-    if bound >= best.cutoff:
-        return bound
-    layers = tabulate(best.problem, orders, deadline.share(0.7))
-    return max(bound, sweep(best, layers, deadline) if layers else best_first(best, orders, deadline))
+    def to_plan(self) -> Plan:
+        if self._best is None:
+            slots = len(self._problem.slots)
+            raise NoPlanError(f"no plan found in time with {slots} buffer slots; allow more time or slots")
+        if self._search:
+            self._search.merge()
+        plan = self._best.to_plan()
+        return with_bounds(plan, self._grouped) if self._grouped else plan

@@ -1,19 +1,17 @@
 """A scene as the solvers see it: the objects that must move, their points, and who waits for whom."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from toro_sim.model.plan import Action, Bounds, Plan
 from toro_sim.model.scene import Scene
 from toro_sim.model.shapes import Floats, Point
+from toro_sim.planners.legs import Legs, Points
 from toro_sim.planners.targets import choose_targets
-
-Points = NDArray[np.complex128]
-"""Points as x + iy, so that a distance is `abs(a - b)`."""
 
 GOAL = -1
 
@@ -55,17 +53,44 @@ class Problem:
         self.slots = as_points(slot.xy for slot in scene.slots)
         self.origin, self.finish = complex(*scene.rest.start), complex(*scene.rest.end)
         self.tool_places = np.concatenate([self.goals, self.slots, [self.origin]])
-        self.held = {
-            mover: slot for mover, item in enumerate(self._items) if (slot := scene.slot_at(item.start)) is not None
-        }
+        self.held = {mover: scene.parked[index] for mover, index in enumerate(targets) if index in scene.parked}
         self.labeled = all(len(peers) == 1 for peers in scene.peers)
 
         mover_of = {index: mover for mover, index in enumerate(targets)}
         taker_of = {owner: mover for mover, owner in enumerate(targets.values())}
         self.blockers: list[set[int]] = [set() for _ in targets]
-        for goal, start in scene.goals.conflicts(scene.starts, scene.clearance):
+        self._near_own_goal = set()
+        for goal, start in scene.overlaps:
             if goal in taker_of and mover_of[start] != taker_of[goal]:
                 self.blockers[taker_of[goal]].add(mover_of[start])
+            elif goal in taker_of:
+                self._near_own_goal.add(mover_of[start])
+
+    @property
+    def ids(self) -> list[str]:
+        return [item.id for item in self._items]
+
+    @cached_property
+    def groups(self) -> list[list[int]]:
+        """The sets of two or more movers that may take each other's goals."""
+        groups = defaultdict(list)
+        for mover, item in enumerate(self._items):
+            groups[item.group].append(mover)
+        return [movers for name, movers in groups.items() if name is not None and len(movers) > 1]
+
+    @cached_property
+    def unordered(self) -> bool:
+        """Whether the movers may go in any order, however the groups share out their goals."""
+        grouped = (mover for movers in self.groups for mover in movers)
+        return not any(self.blockers) and self._near_own_goal.isdisjoint(grouped)
+
+    @cached_property
+    def loaded_distance(self) -> float:
+        return float(np.abs(self.goals - self.starts).sum())
+
+    def empty_legs(self, tied: int) -> Legs:
+        """From the first rest and each goal, to the last rest and each start. Index 0 is the rest."""
+        return Legs.between(np.append(self.origin, self.goals), np.append(self.finish, self.starts), tied)
 
     @cached_property
     def waiters(self) -> list[list[int]]:
@@ -97,11 +122,13 @@ class Problem:
         empty = np.append(picks, self.finish) - np.append(self.origin, places)
         return float(np.abs(places - picks).sum() + np.abs(empty).sum())
 
-    def to_plan(self, route: Sequence[Move], bounds: Bounds | None = None) -> Plan:
+    def to_plan(self, route: Sequence[Move], bounds: Bounds | None = None, goal_of: Sequence[int] = ()) -> Plan:
+        """`goal_of` gives each mover the goal of another in place of its own."""
+        goals = [self._goal_poses[owner] for owner in goal_of] or self._goal_poses
         where = [item.start for item in self._items]
         actions = []
         for mover, slot in route:
-            place = self._goal_poses[mover] if slot == GOAL else self.scene.slots[slot]
+            place = goals[mover] if slot == GOAL else self.scene.slots[slot]
             actions.append(Action(self._items[mover].id, where[mover], place, "goal" if slot == GOAL else "buffer"))
             where[mover] = place
         return Plan(self.scene, tuple(actions), bounds)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from toro_sim.model.checker import check_plan
 from toro_sim.model.errors import InputError, InvalidPlanError
@@ -12,12 +13,27 @@ from toro_sim.model.slots import lay_out_slots
 from toro_sim.planners.anytime import Interrupted
 from toro_sim.planners.baselines import plan_greedy, plan_random
 from toro_sim.planners.deadline import clock
+from toro_sim.planners.feedback.methods import EXACT_METHODS, METHODS
 from toro_sim.planners.optimal import plan_optimal
 from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Options
+from toro_sim.planners.paper.fvs_planners import plan_fvs_all, plan_fvs_single
+from toro_sim.planners.paper.tour_planners import plan_splice, plan_tsp, plan_tsp_lkh
 
 Planner = Callable[[Scene, Options], Plan]
 
-_BUILT_IN: dict[str, Planner] = {"optimal": plan_optimal, "greedy": plan_greedy, "random": plan_random}
+_BUILT_IN: dict[str, Planner] = {
+    "optimal": plan_optimal,
+    "greedy": plan_greedy,
+    "random": plan_random,
+    "tsp": plan_tsp,
+    "tsp:lkh": plan_tsp_lkh,
+    "splice": plan_splice,
+    "fvs-single": plan_fvs_single,
+    **{f"fvs-single:{method}": partial(plan_fvs_single, method=method) for method in METHODS[1:]},
+    "fvs-all": plan_fvs_all,
+    **{f"fvs-all:{method}": partial(plan_fvs_all, method=method) for method in EXACT_METHODS[1:]},
+}
+_CHECKING = 1.5
 _RESERVED = ("optimal", "greedy", "random")
 """A user's planner may take any other name, so that a new built-in never breaks a program."""
 _planners = dict(_BUILT_IN)
@@ -73,8 +89,8 @@ def run_planner(scene: Scene, name: str, options: Options, *, check: bool) -> Pl
         check_scene(scene)
     open_ended = scene.buffers is None
     if open_ended:
-        blocking = {start for goal, start in scene.goals.conflicts(scene.starts, scene.clearance) if goal != start}
-        scene = replace(scene, buffers=lay_out_slots(scene, len(blocking)))
+        blocking = {start for goal, start in scene.overlaps if goal != start}
+        scene = scene.with_slots(lay_out_slots(scene, len(blocking)))
 
     def checked(found: Plan) -> Plan:
         if not isinstance(found, Plan):
@@ -82,13 +98,14 @@ def run_planner(scene: Scene, name: str, options: Options, *, check: bool) -> Pl
         final = scene
         if open_ended:
             used = {scene.slot_at(action.place) for action in found.actions if action.to == "buffer"}
-            final = replace(scene, buffers=tuple(slot for k, slot in enumerate(scene.slots) if k in used))
+            final = scene.with_slots([slot for k, slot in enumerate(scene.slots) if k in used])
         found = replace(found, scene=final, planner=name)
         if fault := check_plan(found):
             raise InvalidPlanError(f"planner {name!r} made an invalid plan: {fault}")
         return replace(found, seconds=clock.now() - began)
 
-    left = max(0.0, options.time_limit - (clock.now() - began))
+    # Writing out the plan and checking it takes about as long as all that went before.
+    left = max(0.0, options.time_limit - (1 + _CHECKING) * (clock.now() - began))
     try:
         return checked(planner(scene, replace(options, time_limit=left)))
     except Interrupted as interruption:

@@ -20,8 +20,8 @@ def choose_targets(scene: Scene) -> dict[int, int]:
     carrying distance.
     """
     filler: dict[int, int] = {}
-    for i, item in enumerate(scene.objects):
-        if (goal := scene.goal_at(i, item.start)) is not None:
+    for i, goal in enumerate(scene.fills):
+        if goal is not None:
             filler.setdefault(goal, i)
     staying = {i: goal for goal, i in filler.items()}
 
@@ -32,7 +32,7 @@ def choose_targets(scene: Scene) -> dict[int, int]:
 
     # An object within tolerance of its goal can still be in another's way, and then has to be set straight.
     in_the_way = defaultdict(list)
-    for goal, start in scene.goals.conflicts(scene.starts, scene.clearance):
+    for goal, start in scene.overlaps:
         in_the_way[goal].append(start)
     pending = list(targets.values())
     nudged = set()

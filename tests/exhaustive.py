@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from itertools import combinations
+from itertools import combinations, count, pairwise
 
 
 def best_plan(scene):
@@ -40,6 +40,37 @@ def best_plan(scene):
     return None
 
 
+def shortest_tour(costs):
+    """The least length of a round trip, by dynamic programming over the sets of cities visited."""
+    others = range(1, len(costs))
+    paths = {(frozenset(), 0): 0.0}
+    for size in others:
+        paths = {
+            (visited, last): min(paths[rest, k] + costs[k][last] for k in rest or [0])
+            for visited in map(frozenset, combinations(others, size))
+            for last in visited
+            for rest in [visited - {last}]
+        }
+    return min(length + (costs[last][0] if last else 0) for (_, last), length in paths.items())
+
+
+def shortest_direct_route(scene):
+    """The least distance when every object goes straight to a goal of its group, and nothing is ever in the way."""
+    items = scene.objects
+    paths = {(frozenset(), frozenset(), scene.rest.start): 0.0}
+    for _ in items:
+        longer = {}
+        for (moved, filled, tool), length in paths.items():
+            for item in (item for item in items if item.id not in moved):
+                for owner in items:
+                    if owner.id not in filled and (owner is item or (item.group and item.group == owner.group)):
+                        state = (moved | {item.id}, filled | {owner.id}, owner.goal.xy)
+                        legs = sum(math.dist(*leg) for leg in pairwise([tool, item.start.xy, owner.goal.xy]))
+                        longer[state] = min(longer.get(state, math.inf), length + legs)
+        paths = longer
+    return min(length + math.dist(tool, scene.rest.end) for (_, _, tool), length in paths.items())
+
+
 def is_acyclic(graph, removed):
     left = set(graph) - set(removed)
     while sinks := {v for v in left if not graph[v] & left}:
@@ -49,3 +80,7 @@ def is_acyclic(graph, removed):
 
 def feedback_sets(graph, size):
     return {frozenset(chosen) for chosen in combinations(graph, size) if is_acyclic(graph, chosen)}
+
+
+def minimum_feedback_sets(graph):
+    return next(sets for size in count() if (sets := feedback_sets(graph, size)))

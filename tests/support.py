@@ -61,6 +61,21 @@ def small_disc_scene(seed, *, most=5, groups=False, held=False):
     return Scene(TABLE, objects, slots, rest=rest, clearance=clearance)
 
 
+def random_graph(seed, size, chance):
+    rng = random.Random(seed)
+    return {v: {w for w in range(size) if w != v and rng.random() < chance} for v in range(size)}
+
+
+def spread_out(seed, count, groups):
+    """Discs in some of `groups`, with no start near a goal. Every second seed has them on a grid, full of ties."""
+    rng = random.Random(seed)
+    jitter = 8 * (seed % 2)
+    cells = [(165 + 25 * i, 25 * j - 50) for i in range(5) for j in range(5)]
+    points = [(x + rng.uniform(0, jitter), y + rng.uniform(0, jitter)) for x, y in rng.sample(cells, 2 * count)]
+    objects = [SceneObject(f"o{i}", Cylinder(4), points[i], points[~i], group=rng.choice(groups)) for i in range(count)]
+    return Scene(TABLE, objects, (), rest=Rest((200, 0), rng.choice([(200, 0), (150, 60)])))
+
+
 def play(env, policy, seed=0):
     """The return and the last observation and info of one episode."""
     obs, info = env.reset(seed=seed)

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from toro_sim.model.errors import (
         InputError,
         InvalidPlanError,
+        LimitError,
         NoDisplayError,
         NoPlanError,
         ReachError,
@@ -48,8 +49,11 @@ if TYPE_CHECKING:
     from toro_sim.model.scene_check import check_scene
     from toro_sim.model.shapes import Box, Cylinder, Polygon, Pose, Tolerance
     from toro_sim.model.workspace import Rectangle, Sector
+    from toro_sim.planners.feedback.api import dependency_graph, feedback_vertex_set, minimum_feedback_vertex_sets
+    from toro_sim.planners.feedback.minimum import FeedbackSet
     from toro_sim.planners.options import Options
     from toro_sim.planners.registry import plan, planner_names, register_planner
+    from toro_sim.planners.tours.api import Tour, shortest_tour
     from toro_sim.scenarios import scenario_scene
     from toro_sim.world.snapshot import photograph
 
@@ -62,6 +66,7 @@ _MODULES = {
     "model.errors": [
         "InputError",
         "InvalidPlanError",
+        "LimitError",
         "NoDisplayError",
         "NoPlanError",
         "ReachError",
@@ -77,8 +82,11 @@ _MODULES = {
     "model.scene_check": ["check_scene"],
     "model.shapes": ["Box", "Cylinder", "Polygon", "Pose", "Tolerance"],
     "model.workspace": ["Rectangle", "Sector"],
+    "planners.feedback.api": ["dependency_graph", "feedback_vertex_set", "minimum_feedback_vertex_sets"],
+    "planners.feedback.minimum": ["FeedbackSet"],
     "planners.options": ["Options"],
     "planners.registry": ["plan", "planner_names", "register_planner"],
+    "planners.tours.api": ["Tour", "shortest_tour"],
     "scenarios": ["scenario_scene"],
     "world.snapshot": ["photograph"],
 }
@@ -89,8 +97,10 @@ __all__ = [
     "Cost",
     "Cylinder",
     "Fault",
+    "FeedbackSet",
     "InputError",
     "InvalidPlanError",
+    "LimitError",
     "NoDisplayError",
     "NoPlanError",
     "Obstacle",
@@ -107,12 +117,16 @@ __all__ = [
     "Sector",
     "Tolerance",
     "ToroError",
+    "Tour",
     "check_plan",
     "check_scene",
     "compare",
+    "dependency_graph",
+    "feedback_vertex_set",
     "load_arrangements",
     "load_plan",
     "load_scene",
+    "minimum_feedback_vertex_sets",
     "photograph",
     "plan",
     "planner_names",
@@ -121,6 +135,7 @@ __all__ = [
     "save_plan",
     "save_scene",
     "scenario_scene",
+    "shortest_tour",
     "validate",
 ]
 

@@ -1,5 +1,4 @@
 import csv
-import itertools
 import math
 from dataclasses import replace
 
@@ -7,10 +6,7 @@ import pytest
 
 import toro_sim
 from toro_sim import Cylinder, NoPlanError, Rectangle, Scene, SceneObject, Tolerance, plan
-from toro_sim.planners import best_first, bounds, optimal, sweep
-from toro_sim.planners.deadline import Deadline
-from toro_sim.planners.parking import fewest_parks
-from toro_sim.planners.problem import Problem
+from toro_sim.planners.routes import search
 
 import exhaustive
 from support import DATA, SLOTS, small_disc_scene, swap, table
@@ -25,37 +21,21 @@ def test_reference_optima(row):
     assert found.distance == pytest.approx(float(row["distance"]), abs=1e-3)
 
 
-def by_each_search(scene, monkeypatch):
-    """The plans from A* alone, from the sweep alone, and from a sweep that is too narrow to prove much."""
-    with monkeypatch.context() as patch:
-        patch.setattr(optimal, "tabulate", lambda *_: None)
-        yield plan(scene), True
-    with monkeypatch.context() as patch:
-        patch.setattr(optimal, "_QUICK_ROOTS", 0)
-        yield plan(scene), True
-        patch.setattr(sweep, "_WIDTHS", (1,))
-        yield plan(scene), False
-
-
 @pytest.mark.parametrize("held", [False, True], ids=["slots empty", "objects in slots"])
 @pytest.mark.parametrize("seed", range(100))
-def test_every_search_agrees_with_brute_force(seed, held, monkeypatch):
+def test_it_agrees_with_brute_force_whatever_the_method(seed, held, monkeypatch):
     scene = small_disc_scene(seed, held=held)
     truth = exhaustive.best_plan(scene)
     if truth is None:
         with pytest.raises(NoPlanError, match="no plan exists"):
             plan(scene)
         return
-    actions, distance = truth
-    for found, exact in by_each_search(scene, monkeypatch):
-        assert found.action_count == found.bounds.action_count == actions
-        assert found.bounds.distance <= distance + 1e-6
-        if exact:
-            assert (found.status, found.distance) == ("optimal", pytest.approx(distance))
-    problem = Problem(scene)
-    assert bounds.any_route_bound(problem, Deadline(9)) <= distance + 1e-6
-    if problem.size:
-        assert bounds.fewest_actions_bound(problem, fewest_parks(problem, Deadline(9)), Deadline(9)) <= distance + 1e-6
+    as_small = plan(scene)
+    monkeypatch.setattr(search, "tabulate", lambda *_: None)
+    as_medium = plan(scene)
+    monkeypatch.setattr(search, "_SEARCHABLE", 0)
+    for found in (as_small, as_medium, plan(scene)):
+        assert (found.status, found.action_count, found.distance) == ("optimal", truth[0], pytest.approx(truth[1]))
 
 
 @pytest.mark.parametrize("seed", range(80))
@@ -78,24 +58,6 @@ def test_groups_without_slots_are_not_called_impossible():
     scene = replace(scene, objects=[replace(item, group="g" if item.id < "c" else None) for item in scene.objects])
     with pytest.raises(NoPlanError, match="no plan found"):
         plan(scene)
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_without_overlap_the_route_is_the_best_of_all_orders(seed):
-    scene = toro_sim.random_scene(7, overlap=False, seed=seed)
-    best = min(
-        sum(
-            math.dist(a, b)
-            for a, b in itertools.pairwise([(200, 0), *(p.xy for o in order for p in (o.start, o.goal)), (200, 0)])
-        )
-        for order in itertools.permutations(scene.objects)
-    )
-    found = plan(scene)
-    assert (found.status, found.distance, found.scene.buffers) == ("optimal", pytest.approx(best), ())
-
-
-def test_a_large_tour_is_proven():
-    assert plan(toro_sim.random_scene(400, overlap=False), time_limit=120).status == "optimal"
 
 
 def test_nothing_to_do():
@@ -146,12 +108,43 @@ def test_with_no_time_there_is_still_a_valid_plan_with_true_bounds(settings):
     assert toro_sim.check_plan(hasty) is None
 
 
-def test_roots_that_are_left_out_for_memory_leave_the_plan_unproven(monkeypatch):
-    monkeypatch.setattr(best_first, "_MAX_CELLS", 0)
-    monkeypatch.setattr(optimal, "tabulate", lambda *_: None)
-    assert plan(toro_sim.load_scene(DATA / "optima" / "7-discs-2-slots.json")).status == "feasible"
+def test_sets_that_are_left_out_leave_the_plan_unproven(monkeypatch):
+    monkeypatch.setattr(search, "_MOST_SETS", 2)
+    scene = toro_sim.load_scene(DATA / "optima" / "7-discs-2-slots.json")
+    assert plan(scene).status == "feasible"
+    monkeypatch.setattr(search, "tabulate", lambda *_: None)
+    assert plan(scene).status == "feasible"
 
 
-def test_a_finished_run_repeats():
-    scene = toro_sim.random_scene(15, density=0.4, seed=2)
-    assert plan(scene, time_limit=120).actions == plan(scene, time_limit=120).actions
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"objects": 15, "density": 0.4},
+        {"objects": 28, "density": 0.3},
+        {"objects": 44, "density": 0.15},
+        {"objects": 60, "overlap": False, "labeled": False},
+    ],
+    ids=str,
+)
+def test_a_finished_run_repeats(settings):
+    scene = toro_sim.random_scene(seed=2, **settings)
+    first, second = plan(scene, time_limit=math.inf), plan(scene, time_limit=math.inf)
+    assert (first.status, first.actions) == ("optimal", second.actions)
+
+
+def test_one_object():
+    found = plan(table(((200, 30), (200, -40))))
+    assert (found.status, found.action_count, found.distance) == ("optimal", 1, 30 + 70 + 40)
+
+
+def test_a_grid_full_of_ties_is_proven():
+    points = [(165 + 30 * i, 30 * j - 45) for i in range(4) for j in range(4)]
+    found = plan(table(*zip(points, points[4:] + points[:4], strict=True), buffers=SLOTS), time_limit=math.inf)
+    assert (found.status, found.action_count) == ("optimal", 16 + 4)
+
+
+def test_a_tour_is_the_start_where_overlaps_are_few():
+    scene = toro_sim.random_scene(600, density=0.01)
+    found = plan(scene, time_limit=3)
+    assert toro_sim.dependency_graph(scene).number_of_edges() > 0
+    assert found.distance < 1.02 * found.bounds.distance

@@ -53,6 +53,11 @@ def test_a_users_planner_gets_slots_and_is_checked():
         toro_sim.register_planner("optimal", park_first)
 
 
+def test_a_users_planner_may_take_the_name_of_one_of_the_papers():
+    toro_sim.register_planner("tsp", lambda scene, _: plan(scene, "greedy"))
+    assert plan(swap(), "tsp").action_count == 3
+
+
 @pytest.mark.parametrize(
     "arguments", [{"planner": "best"}, {"time_limit": -1}, {"time_limit": float("nan")}, {"seed": -1}]
 )
@@ -61,13 +66,15 @@ def test_bad_arguments(arguments):
         plan(swap(), **arguments)
 
 
-def test_planning_and_the_rules_need_neither_pybullet_nor_opencv():
+def test_small_scenes_need_no_simulator_and_no_compiler():
     program = f"""
 import sys
-sys.modules.update(pybullet=None, cv2=None)
+sys.modules.update(pybullet=None, cv2=None, numba=None, pulp=None, elkai=None, matplotlib=None)
 import toro_sim
 from toro_sim.cli import main
-assert toro_sim.compare(scenario=1, physics=False).results[0].success_rate == 1
+for scenario in (1, 2, 3):
+    assert toro_sim.compare(scenario=scenario, physics=False).results[0].proven_optimal == 3
+assert toro_sim.plan(toro_sim.random_scene(12, overlap=False, labeled=False)).status == "optimal"
 main(["plan", {str(DATA / "scene-1.json")!r}])
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=ROOT)

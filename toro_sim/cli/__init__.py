@@ -1,5 +1,6 @@
 """The `toro` command. Each subcommand parses, calls the library and prints."""
 
+import logging
 import sys
 from importlib.metadata import version
 from typing import Annotated
@@ -7,7 +8,7 @@ from typing import Annotated
 import typer
 
 from toro_sim.cli.compare import compare
-from toro_sim.cli.output import note
+from toro_sim.cli.output import Notes, note
 from toro_sim.cli.plan import plan
 from toro_sim.cli.render import render
 from toro_sim.cli.scene import scene
@@ -40,8 +41,13 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    log, notes = logging.getLogger("toro_sim"), Notes()
+    log.setLevel(logging.INFO)
+    log.addHandler(notes)
     try:
         app(arguments, prog_name="toro")
     except ToroError as error:
         note(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        log.removeHandler(notes)

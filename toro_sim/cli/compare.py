@@ -13,7 +13,7 @@ from toro_sim.cli import options
 from toro_sim.cli.output import note, one_line, print_json, progress_bar, say
 from toro_sim.experiments.results import Comparison
 from toro_sim.model.errors import InputError
-from toro_sim.planners.options import DEFAULT_TIME_LIMIT
+from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT
 
 _FAILURES_SHOWN = 10
 
@@ -33,6 +33,7 @@ def compare(
     cost: Annotated[
         str | None, Option(metavar="GRASP,RELEASE,MOVE", help="Your cost constants; adds a cost column.")
     ] = None,
+    solver: options.Solver = DEFAULT_SOLVER,
     as_json: options.Json = False,
 ) -> None:
     """Play planners and baselines on the same scenes in the simulator."""
@@ -58,6 +59,7 @@ def compare(
             physics=physics,
             cost=None if cost is None else _parse_cost(cost),
             on_progress=advance,
+            solver=solver,
         )
     finally:
         if bar.live.is_started:

@@ -1,6 +1,7 @@
 """Printing that the commands share. Results go to standard output, all else to standard error."""
 
 import json
+import logging
 import sys
 from typing import Any
 
@@ -20,6 +21,13 @@ def say(text: object) -> None:
 
 def note(text: object) -> None:
     print(one_line(text), file=sys.stderr)
+
+
+class Notes(logging.Handler):
+    """Shows the library's log."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        note(f"note: {record.getMessage()}")
 
 
 def print_json(document: Any) -> None:

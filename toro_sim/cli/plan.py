@@ -8,7 +8,12 @@ import toro_sim
 from toro_sim.cli import options
 from toro_sim.cli.output import say
 from toro_sim.model.files.atomic import check_writable
-from toro_sim.planners.options import DEFAULT_TIME_LIMIT
+from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT
+
+_PLANNERS = (
+    "optimal, tsp, tsp:lkh, splice, fvs-single, fvs-all, greedy or random. The fvs planners take a method after a "
+    "colon: ilp-constraint or ilp-enumerate, and fvs-single also msch, mch or mdh."
+)
 
 
 class Buffers(StrEnum):
@@ -18,7 +23,7 @@ class Buffers(StrEnum):
 def plan(
     scene: Annotated[Path, Argument(metavar="SCENE", help="A scene or, with --goal, a TRLB arrangement.")],
     goal: Annotated[Path | None, Option(metavar="FILE", help="The TRLB arrangement to reach.")] = None,
-    planner: Annotated[str, Option(metavar="NAME", help="optimal, greedy or random.")] = "optimal",
+    planner: Annotated[str, Option(metavar="NAME", help=_PLANNERS)] = "optimal",
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
     buffers: Annotated[Buffers, Option(help="Where objects may wait.")] = Buffers.slots,
     seed: options.Seed = 0,
@@ -26,16 +31,17 @@ def plan(
         Path | None,
         Option("--output", "-o", metavar="PLAN", help="The file to write; else actions are listed."),
     ] = None,
+    solver: options.Solver = DEFAULT_SOLVER,
     as_json: options.Json = False,
 ) -> None:
-    """Plan for a scene."""
+    """Plan for a scene. Ctrl-C gives the best plan so far."""
     from toro_sim.model.files.documents import to_text
     from toro_sim.model.files.plan_file import plan_to_dict
 
     if output:
         check_writable(output, sources=(scene, goal))
     problem = toro_sim.load_arrangements(scene, goal) if goal else toro_sim.load_scene(scene)
-    found = toro_sim.plan(problem, planner, time_limit, seed)
+    found = toro_sim.plan(problem, planner, time_limit, seed, solver=solver)
     if output:
         toro_sim.save_plan(found, output)
     if as_json:

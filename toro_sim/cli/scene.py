@@ -14,6 +14,7 @@ def scene(
     shape: options.ShapeName = None,
     density: options.Density = None,
     overlap: options.Overlap = None,
+    unlabeled: Annotated[bool, Option("--unlabeled", help="Objects of one shape may take each other's goals.")] = False,
     seed: options.Seed = 0,
     output: Annotated[
         Path | None,
@@ -25,8 +26,11 @@ def scene(
     from toro_sim.envs.sources import scene_source
     from toro_sim.model.files.documents import to_text
     from toro_sim.model.files.scene_file import scene_to_dict
+    from toro_sim.model.generators import grouped_by_shape
 
     made = scene_source(scenario, None, objects, shape, density, overlap)(seed)
+    if unlabeled:
+        made = grouped_by_shape(made)
     if output:
         toro_sim.save_scene(made, output)
     if as_json or not output:

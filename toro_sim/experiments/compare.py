@@ -17,7 +17,7 @@ from toro_sim.model.cost import Cost
 from toro_sim.model.errors import InputError, InvalidPlanError, NoPlanError
 from toro_sim.model.files.atomic import FilePath
 from toro_sim.model.scene import Scene
-from toro_sim.planners.options import DEFAULT_TIME_LIMIT, Options
+from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Options
 from toro_sim.planners.registry import find_planner
 from toro_sim.scenarios import DEFAULT_SCENARIO
 
@@ -40,6 +40,7 @@ def compare(
     physics: bool = True,
     cost: Cost | None = None,
     on_progress: Callable[[int, int], None] | None = None,
+    solver: str = DEFAULT_SOLVER,
 ) -> Comparison:
     """Play each planner on given scenes, a scenario (by default 3) or random scenes.
 
@@ -54,7 +55,7 @@ def compare(
         raise InputError("name at least one planner")
     for planner in planners:
         find_planner(planner)
-    Options(time_limit, seed)
+    Options(time_limit, seed, solver)
     if episodes is None:
         episodes = 1 if scenes else DEFAULT_EPISODES
     if episodes < 1:
@@ -85,7 +86,7 @@ def compare(
         with_physics = physics and not hindrance
         with gymnasium.make("ToroTabletop-v0", scene=scene, physics=with_physics, cost=cost) as env:
             for planner in planners:
-                policy = PlannerPolicy(planner, time_limit, episode_seed)
+                policy = PlannerPolicy(planner, time_limit, episode_seed, solver=solver)
                 failure, info = _play(env, policy)
                 proven = not failure and policy.plans_made == 1 and policy.plan and policy.plan.status == "optimal"
                 played.append(

@@ -17,14 +17,15 @@ def check_plan(plan: Plan) -> Fault | None:
     actions = plan.actions[:known]
 
     # A stand is one object at one pose: first every start, then each action's place. Finding all their
-    # conflicts in one query keeps the check near linear.
+    # conflicts at once keeps the check near linear.
     owners = [*range(len(scene.objects)), *(scene.index[action.object] for action in actions)]
     poses = [*(item.start for item in scene.objects), *(action.place for action in actions)]
     stands = [(scene.objects[owner].shape, pose) for owner, pose in zip(owners, poses, strict=True)]
     places = Footprints(stands[len(scene.objects) :])
     near = defaultdict(list)
-    for step, stand in places.conflicts(Footprints(stands), scene.clearance):
-        near[step].append(stand)
+    for first, others in ((0, scene.starts), (len(scene.objects), places)):
+        for step, stand in places.conflicts(others, scene.clearance):
+            near[step].append(first + stand)
     obstacle_near = dict(places.conflicts(scene.fixed, scene.clearance))
 
     current = list(range(len(scene.objects)))

@@ -23,3 +23,7 @@ class ReachError(ToroError):
 
 class NoDisplayError(ToroError, RuntimeError):
     """A window was asked for where none can be opened."""
+
+
+class LimitError(NoPlanError):
+    """A method ran out of time before it had an answer, or refused a problem that would exhaust memory."""

@@ -30,10 +30,10 @@ class Footprints:
 
     def __init__(self, placed: Iterable[tuple[Shape, Pose]]) -> None:
         rows: dict[Shape, list[int]] = defaultdict(list)
-        listed = []
+        listed: list[float] = []
         for index, (shape, pose) in enumerate(placed):
             rows[shape].append(index)
-            listed.append(pose)
+            listed += pose
         poses = np.array(listed, dtype=float).reshape(-1, 3)
         self._cores = np.empty(len(poses), dtype=object)
         self._radii = np.full(len(poses), TOUCH)
@@ -56,7 +56,9 @@ class Footprints:
 
     def conflicts(self, others: "Footprints", clearance: float = 0.0) -> list[tuple[int, int]]:
         """The sorted pairs (one of these, one of `others`) that overlap or are nearer than `clearance`."""
-        mine, theirs = others._tree.query(self._boxes(clearance))
+        if not len(self._cores) or not len(others._cores):
+            return []
+        mine, theirs = others._tree.query(self._boxes(clearance) if clearance else self._tree.geometries)
         gaps = shapely.distance(self._cores[mine], others._cores[theirs])
         close = gaps - self._radii[mine] - others._radii[theirs] < clearance - TOUCH
         return sorted(zip(mine[close].tolist(), theirs[close].tolist(), strict=True))

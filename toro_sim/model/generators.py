@@ -78,9 +78,14 @@ def random_scene(
         both = scatter(shapes * 2, workspace, rng, gap=gap)
         starts, goals = both[:objects], both[objects:]
     items = (SceneObject(f"o{i}", shapes[i], starts[i], goals[i], _COLORS[i % len(_COLORS)]) for i in range(objects))
-    if not labeled:
-        items = (replace(item, group=f"shape-{i % len(kinds)}") for i, item in enumerate(list(items)))
-    return Scene(workspace, tuple(items))
+    scene = Scene(workspace, tuple(items))
+    return scene if labeled else grouped_by_shape(scene)
+
+
+def grouped_by_shape(scene: Scene) -> Scene:
+    """`scene` with one group for each shape."""
+    numbers = {shape: number for number, shape in enumerate(dict.fromkeys(item.shape for item in scene.objects), 1)}
+    return replace(scene, objects=tuple(replace(item, group=f"shape-{numbers[item.shape]}") for item in scene.objects))
 
 
 def _area(shape: Shape) -> float:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Self
 
@@ -10,6 +10,7 @@ import shapely
 
 from toro_sim.model.errors import InputError
 from toro_sim.model.footprints import Footprints
+from toro_sim.model.point_index import PointIndex
 from toro_sim.model.shapes import MAX_SIZE, Cylinder, Point, Pose, Shape, Tolerance, as_point, as_pose
 from toro_sim.model.workspace import Workspace
 
@@ -127,6 +128,26 @@ class Scene:
         return Footprints((obstacle.shape, obstacle.pose) for obstacle in self.obstacles)
 
     @cached_property
+    def overlaps(self) -> list[tuple[int, int]]:
+        """The pairs of an object's goal and an object's start that are too close for both to be taken."""
+        return self.goals.conflicts(self.starts, self.clearance)
+
+    @cached_property
+    def fills(self) -> list[int | None]:
+        """For each object, whose goal it fills at its start, if any."""
+        near = self._starts_near(self._goal_points)
+        return [self.goal_at(i, item.start) if i in near else None for i, item in enumerate(self.objects)]
+
+    @cached_property
+    def parked(self) -> dict[int, int]:
+        """The slot of each object that starts in one."""
+        slots = {i: self.slot_at(self.objects[i].start) for i in sorted(self._starts_near(self._slot_points))}
+        return {i: slot for i, slot in slots.items() if slot is not None}
+
+    def _starts_near(self, points: PointIndex) -> set[int]:
+        return points.near([item.start for item in self.objects], 2 * self.tolerance.position)
+
+    @cached_property
     def extent(self) -> float:
         """The radius of a disc that covers any object at any yaw; 0 if there are none."""
         return max((item.shape.extent for item in self.objects), default=0.0)
@@ -147,18 +168,25 @@ class Scene:
         return shapely.MultiPolygon([self.workspace.outline, *boxes]).bounds
 
     @cached_property
-    def _goal_points(self) -> shapely.STRtree:
-        return shapely.STRtree([shapely.Point(item.goal.xy) for item in self.objects])
+    def _goal_points(self) -> PointIndex:
+        return PointIndex([item.goal for item in self.objects])
 
     @cached_property
-    def _slot_points(self) -> shapely.STRtree:
-        return shapely.STRtree([shapely.Point(slot.xy) for slot in self.slots])
+    def _slot_points(self) -> PointIndex:
+        return PointIndex(self.slots)
+
+    def with_slots(self, slots: Sequence[Pose]) -> Self:
+        """This scene with other buffers. It keeps the indexes of its objects, which are slow to build."""
+        scene = replace(self, buffers=tuple(slots))
+        kept = ("starts", "goals", "fixed", "overlaps", "extent")
+        vars(scene).update({name: vars(self)[name] for name in kept if name in vars(self)})
+        return scene
 
     def goal_at(self, index: int, pose: Pose, tolerance: Tolerance | None = None) -> int | None:
         """Whose goal object `index` fills when it stands at `pose`, if any."""
         tolerance = tolerance or self.tolerance
         peers = self.peers[index]
-        near = peers if len(peers) == 1 else _nearest(self._goal_points, pose)
+        near = peers if len(peers) == 1 else self._goal_points.nearest(pose)
         for owner in near:
             item = self.objects[owner]
             if self.peers[owner] is peers and tolerance.matches(item.shape, pose, item.goal):
@@ -167,11 +195,7 @@ class Scene:
 
     def slot_at(self, pose: Pose, tolerance: Tolerance | None = None) -> int | None:
         """The slot that an object at `pose` stands in, whatever its yaw, if any."""
-        for slot in _nearest(self._slot_points, pose) if self.slots else ():
+        for slot in self._slot_points.nearest(pose):
             if pose.distance_to(self.slots[slot]) <= (tolerance or self.tolerance).position:
                 return slot
         return None
-
-
-def _nearest(points: shapely.STRtree, pose: Pose) -> list[int]:
-    return sorted(points.query_nearest(shapely.Point(pose.xy)).tolist())

@@ -12,20 +12,19 @@ EDGE_SLACK = 0.1
 
 def check_scene(scene: Scene) -> None:
     """Raise `InputError` unless both arrangements are collision-free and every slot takes every object."""
-    parked = {i: slot for i, item in enumerate(scene.objects) if (slot := scene.slot_at(item.start)) is not None}
-    _check_arrangements(scene, parked)
+    _check_arrangements(scene)
     if scene.clearance:
         _check_clearance(scene)
     if scene.slots and scene.objects:
-        _check_slots(scene, parked)
+        _check_slots(scene)
 
 
-def _check_arrangements(scene: Scene, parked: dict[int, int]) -> None:
+def _check_arrangements(scene: Scene) -> None:
     ids = [item.id for item in scene.objects]
     region = scene.workspace.outline.buffer(max(EDGE_SLACK, scene.tolerance.position))
     for name, footprints in (("start", scene.starts), ("goal", scene.goals)):
         for i, inside in enumerate(footprints.inside(region)):
-            if not inside and not (name == "start" and i in parked):
+            if not inside and not (name == "start" and i in scene.parked):
                 pose = getattr(scene.objects[i], name)
                 raise InputError(f"at its {name} {pose}, {ids[i]!r} is not wholly inside the workspace")
         for a, b in footprints.clashes():
@@ -37,7 +36,7 @@ def _check_arrangements(scene: Scene, parked: dict[int, int]) -> None:
 def _check_clearance(scene: Scene) -> None:
     """Only an object being placed keeps the clearance, so goals that are filled from the start need not."""
     ids = [item.id for item in scene.objects]
-    filled = {scene.goal_at(i, item.start) for i, item in enumerate(scene.objects)}
+    filled = set(scene.fills)
     rule = f"the clearance of {scene.clearance:g} mm"
     for a, b in scene.goals.clashes(scene.clearance):
         if not {a, b} <= filled:
@@ -47,7 +46,7 @@ def _check_clearance(scene: Scene) -> None:
             raise InputError(f"the goal of {ids[a]!r} is closer to obstacles[{b}] than {rule}")
 
 
-def _check_slots(scene: Scene, parked: dict[int, int]) -> None:
+def _check_slots(scene: Scene) -> None:
     shapes = Counter(item.shape for item in scene.objects)
     around = {"start": scene.starts, "goal": scene.goals, "obstacle": scene.fixed}
 
@@ -61,7 +60,7 @@ def _check_slots(scene: Scene, parked: dict[int, int]) -> None:
     for name, others in around.items():
         for trial, other in placed.conflicts(others, scene.clearance):
             slot = trials[trial][0]
-            if name == "start" and parked.get(other) == slot:
+            if name == "start" and scene.parked.get(other) == slot:
                 continue
             what = f"obstacles[{other}]" if name == "obstacle" else f"the {name} of {scene.objects[other].id!r}"
             raise InputError(f"an object in buffers[{slot}] would be too close to {what}; move the slot away")

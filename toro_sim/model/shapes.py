@@ -62,6 +62,10 @@ def as_point(what: str, values: tuple[float, ...]) -> Point:
 
 
 def as_pose(what: str, values: tuple[float, ...]) -> Pose:
+    if type(values) is Pose:  # the usual case, which a large plan meets thousands of times
+        x, y, yaw = values
+        if type(x) is type(y) is type(yaw) is float and abs(x) + abs(y) + abs(yaw) <= MAX_SIZE:
+            return values
     return Pose(*numbers(what, values, 2, 3))
 
 

@@ -20,8 +20,8 @@ Codes = NDArray[np.int64]
 """The low bits of a code mark the objects that have not moved; the high bits those parked or yet to be."""
 
 _HALF = 31
-_MAX_CELLS = 30_000_000
-"""Keeps the table within 240 MB."""
+_MAX_CELLS = 3_000_000
+"""A larger table takes longer to fill than the compiled search takes to load."""
 
 
 class Step(NamedTuple):

@@ -10,15 +10,16 @@ larger ones: the bound rises only when a size is exhausted.
 """
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Set
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, product
 
 from toro_sim.model.errors import NoPlanError
 from toro_sim.planners.deadline import Deadline
-from toro_sim.planners.digraph import Graph, cyclic_components, reverse
-from toro_sim.planners.fvs import feedback_sets, minimum_fvs
+from toro_sim.planners.feedback.digraph import Graph, cyclic_components, reverse
+from toro_sim.planners.feedback.listing import feedback_sets, minimum_sets, stand_ins
+from toro_sim.planners.feedback.minimum import minimum_fvs
 from toro_sim.planners.problem import Problem
 
 _State = tuple[int, int]
@@ -34,6 +35,7 @@ class _Component:
         self.graph = {v: blockers for v, blockers in graph.items() if v not in held}
         self.order: list[int] = []
         self.bound = 0
+        self._smallest: frozenset[int] | None = None
         self._slots = slots
         self._held = len(held)
         self._bit = {v: 1 << i for i, v in enumerate(graph)}
@@ -84,6 +86,8 @@ class _Component:
         """Find a first order and the FVS bound."""
         smallest = minimum_fvs(self.graph, deadline.share(0.8))
         self.bound = smallest.bound
+        if smallest.is_minimum:
+            self._smallest = smallest.vertices
         order = None
         with suppress(TimeoutError):
             order = self.find_order(smallest.vertices, deadline.share(0.2))
@@ -106,17 +110,20 @@ class _Component:
                     with suppress(TimeoutError):
                         self.order = self.find_order(set(self.order) - {v}, deadline.share(0.05)) or self.order
             while self.bound < len(self.order):
-                fewer = next(self.orders(self.bound, deadline), None)
+                fewer = next(self.park_sets(self.bound, deadline), None)
                 if fewer is None:
                     self.bound += 1
                 else:
-                    self.order = fewer
+                    self.order = self.find_order(fewer, deadline) or self.order
 
-    def orders(self, parks: int, deadline: Deadline) -> Iterator[list[int]]:
-        """One order for every set of `parks` objects that the slots allow."""
-        for vertices in feedback_sets(self.graph, parks, deadline):
-            if (order := self.find_order(vertices, deadline)) is not None:
-                yield order
+    def park_sets(self, parks: int, deadline: Deadline) -> Iterator[frozenset[int]]:
+        """Every set of `parks` objects that the slots allow."""
+        if self._smallest is not None and len(self._smallest) == parks:
+            sets = minimum_sets(self.graph, self._smallest, deadline)
+        else:
+            sets = feedback_sets(self.graph, parks, deadline)
+        roomy = parks + self._held <= self._slots
+        return (vertices for vertices in sets if roomy or self.find_order(vertices, deadline) is not None)
 
 
 @dataclass(frozen=True)
@@ -143,38 +150,47 @@ class Parking:
         """The objects that a plan with the fewest actions may park."""
         return [v for component in self.components for v in component.graph]
 
-    def alternatives(self, limit: int, deadline: Deadline) -> tuple[list[list[int]], bool]:
-        """Up to `limit` orders with as few parks, one for each set of objects, and whether that is all."""
+    @property
+    def variety(self) -> int:
+        """A quick guess at the number of sets that `park_sets` would list; it tends to be low."""
+        choices = ((part, v) for part in self.components for v in part.order)
+        return math.prod(1 + len(stand_ins(part.graph, set(part.order), v)) for part, v in choices)
+
+    def park_sets(self, limit: int, deadline: Deadline) -> tuple[list[list[int]], bool]:
+        """Up to `limit` sets of as few objects to park, and whether there are no others and no smaller ones."""
         complete = self.proven
         choices = []
         for component in self.components:
-            found = {frozenset(component.order): component.order}
+            found = {frozenset(component.order): None}
             try:
-                for order in component.orders(len(component.order), deadline):
-                    found.setdefault(frozenset(order), order)
-                    if len(found) > limit:
-                        break
+                for vertices in islice(component.park_sets(len(component.order), deadline), limit + 1):
+                    found[vertices] = None
             except TimeoutError:
                 complete = False
-            choices.append(list(found.values()))
-        orders = [[v for part in parts for v in part] for parts in islice(product(*choices), limit)]
-        return orders, complete and math.prod(map(len, choices)) <= limit
+            choices.append(list(found))
+        sets = [sorted(v for part in parts for v in part) for parts in islice(product(*choices), limit)]
+        return sets, complete and math.prod(map(len, choices)) <= limit
+
+
+def _components(problem: Problem) -> list[_Component]:
+    graph, slots = dict(enumerate(problem.blockers)), len(problem.slots)
+    if problem.held:
+        # Objects that start in slots tie the components together: clearing one frees slots for another.
+        return [_Component(graph, slots, problem.held.keys())]
+    return [_Component(component, slots) for component in cyclic_components(graph)]
+
+
+def park_order(problem: Problem, allowed: Set[int], deadline: Deadline) -> list[int] | None:
+    """An order of parks among `allowed` for which the slots suffice, if there is one. May raise `TimeoutError`."""
+    orders = [part.find_order(part.graph.keys() & allowed, deadline) for part in _components(problem)]
+    return None if None in orders else [v for order in orders for v in order or ()]
 
 
 def fewest_parks(problem: Problem, deadline: Deadline) -> Parking:
-    """Raises `NoPlanError` if the slots allow no plan, or if none is found by the deadline."""
-    graph = dict(enumerate(problem.blockers))
-    slots = len(problem.slots)
-    if problem.held:
-        # Objects that start in slots tie the components together: clearing one frees slots for another.
-        components = [_Component(graph, slots, problem.held.keys())]
-    else:
-        components = [_Component(component, slots) for component in cyclic_components(graph)]
-    try:
-        for component in components:
-            component.start(deadline)
-    except TimeoutError:
-        raise NoPlanError(f"no plan found in time with {slots} buffer slots; allow more time or slots") from None
+    """Raises `NoPlanError` if the slots allow no plan, and `TimeoutError` if none is found by the deadline."""
+    components = _components(problem)
+    for component in components:
+        component.start(deadline)
     later = deadline.share(0.7)
     for component in components:
         component.tighten(later)

@@ -2,7 +2,8 @@
 
 A state is dropped when its distance so far plus its `relaxation` cannot beat the best route, and when a layer
 is over its width. Every route that is not found passes through a dropped state, so the least total among those
-bounds it. Sweeps grow wider until none is dropped for width, which is the proof.
+bounds it. A sweep that drops none for width is the proof. It needs no compiled code, so small scenes never
+wait for that.
 """
 
 from collections.abc import Iterator
@@ -15,9 +16,9 @@ from toro_sim.model.shapes import Floats
 from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.incumbent import Incumbent
 from toro_sim.planners.problem import GOAL, Move, Problem
-from toro_sim.planners.relaxation import Codes, Layer, steps
+from toro_sim.planners.routes.relaxation import Codes, Layer, steps
 
-_WIDTHS = (256, 4096, 32768, 131072)
+_WIDTHS = (256, 4096)
 _EMPTY = -1
 
 
@@ -37,20 +38,13 @@ class _Front(NamedTuple):
         return _Front._make(column[rows] for column in self)
 
 
-def sweep(best: Incumbent, layers: list[Layer], deadline: Deadline) -> float:
-    """Offer `best` the shortest route through `layers`, and return a bound on all such routes."""
+def sweep(best: Incumbent, layers: list[Layer], deadline: Deadline) -> Iterator[float]:
+    """Offer `best` short routes through `layers`, and yield rising bounds on all such routes."""
     bound = float(layers[0].to_go[:, -1].min())
-    seconds = 0.0
+    yield bound
     for width in _WIDTHS:
-        # A sweep that is cut short gives nothing, and each takes several times as long as the last.
-        if bound >= best.cutoff or (left := deadline.remaining) < 2 * seconds:
-            break
-        try:
-            bound = max(bound, _sweep_once(best, layers, width, deadline))
-        except TimeoutError:
-            break
-        seconds = left - deadline.remaining
-    return bound
+        if bound < best.cutoff:
+            yield (bound := _sweep_once(best, layers, width, deadline))
 
 
 def _sweep_once(best: Incumbent, layers: list[Layer], width: int, deadline: Deadline) -> float:

@@ -1,0 +1,1 @@
+"""Feedback vertex sets (FVS): vertices whose removal leaves a directed graph without a cycle."""

@@ -1,0 +1,1 @@
+"""The paper's planners, as it describes them."""

@@ -1,0 +1,1 @@
+"""Routes for scenes in which starts overlap goals, and bounds on them."""

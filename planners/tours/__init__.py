@@ -1,0 +1,1 @@
+"""Shortest tours: the whole problem when no start overlaps a goal."""
