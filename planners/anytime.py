@@ -60,4 +60,8 @@ def best_so_far(deadline: Deadline, job: Callable[[], object], result: Callable[
 def side_by_side(jobs: Sequence[Callable[[], _T]]) -> list[_T]:
     """The results of jobs that release the GIL, each run on its own thread."""
     with ThreadPoolExecutor(len(jobs)) as pool:
-        return list(pool.map(lambda job: job(), jobs))
+        futures = [pool.submit(job) for job in jobs]
+    for future in futures:
+        with suppress(TimeoutError):  # which must not hide another job's error
+            future.result()
+    return [future.result() for future in futures]

@@ -4,7 +4,7 @@ Every tail and every head has a number of legs. A cut limits the legs from one s
 Legs that are left out are priced against the duals, so `price` gives a bound that holds for all of them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import highspy
@@ -16,10 +16,13 @@ from toro_sim.planners.compiled import Bools, Ints
 from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.legs import Legs
 
+INTEGRAL = 1e-6
+"""A value this near 0 or 1 is that number."""
 _STATUS = highspy.HighsModelStatus
 _ITERATIONS = 400
 """The deadline is polled this often. A count, unlike a time, keeps the solver's path the same on every run."""
 _TOLERANCE = 1e-7
+_PRICED_LEGS = 5
 _ROUNDS = 4
 _PROGRESS = 0.02
 _NOTHING: Floats = np.empty(0)
@@ -81,6 +84,17 @@ class LegProgram:
         """The duals of the tails, and then of the heads."""
         return self._duals[: 2 * self.legs.size]
 
+    @property
+    def binary(self) -> Bools:
+        """Which variables cannot exceed 1. A leg between ends whose degrees come from the extras can."""
+        return np.append(np.ones(self.extra_count, dtype=bool), self._is_binary(self.tails, self.heads))
+
+    def _is_binary(self, tails: Ints, heads: Ints) -> Bools:
+        return self._degrees[tails] + self._degrees[heads] > 0
+
+    def add_constant(self, constant: float) -> None:
+        self._highs.changeObjectiveOffset(constant)
+
     def add_legs(self, tails: Ints, heads: Ints) -> int:
         """Add those that are new, and count them."""
         size = self.legs.size
@@ -90,24 +104,48 @@ class LegProgram:
         rows = np.concatenate([tails, size + heads, 2 * size + cuts])
         columns = np.concatenate([np.arange(count), np.arange(count), inside])
         matrix = sparse.csc_array((np.ones(len(rows)), (rows, columns)), shape=(2 * size + len(self._idle), count))
-        # A leg between ends whose degrees come from the extras can be taken many times.
-        most = np.where(self._degrees[tails] + self._degrees[heads], 1.0, np.inf)
+        most = np.where(self._is_binary(tails, heads), 1.0, np.inf)
         self._add_columns(matrix, self.legs.lengths(tails, heads), most)
         self.tails, self.heads = np.append(self.tails, tails), np.append(self.heads, heads)
         return count
 
-    def keep_legs(self, keep: Bools) -> None:
+    def add_priced_legs(self, on_bound: Callable[[float], None], deadline: Deadline) -> bool:
+        """Solve as if the program held all legs, and tell whether any were missing. Each round gives a bound."""
+        before = len(self.tails)
+        while self.solve(deadline):
+            priced = self.price(-_TOLERANCE, _PRICED_LEGS, deadline)
+            on_bound(priced.bound)
+            if not self.add_legs(priced.tails, priced.heads):
+                return len(self.tails) > before
+        raise TimeoutError  # the first legs hold a solution, so this is numerical trouble
+
+    def narrow(self, cutoff: float, most: int, deadline: Deadline) -> bool:
+        """Hold just the legs that a solution under `cutoff` can use, unless they are more than `most`.
+
+        A solution costs the objective plus its legs' reduced costs, none of which `add_priced_legs` has left negative.
+        """
+        room, per_tail = cutoff - self.objective + 1e-6 * self.legs.size, 20 * most // self.legs.size + 1
+        doubtful = self.price(room, per_tail, deadline)
+        if len(doubtful.tails) > most or np.bincount(doubtful.tails, minlength=1).max() >= per_tail:
+            return False
+        keep = self.reduced[self.extra_count :] < room
         gone = self.extra_count + np.flatnonzero(~keep)
         self._highs.deleteCols(len(gone), gone.astype(np.int32))
         self.tails, self.heads = self.tails[keep], self.heads[keep]
+        self.add_legs(doubtful.tails, doubtful.heads)
+        return True
 
-    def add_cuts(self, cuts: Sequence[Cut], *, lasting: bool = False) -> None:
+    def add_cuts(self, cuts: Sequence[Cut], *, lasting: bool = False) -> bool:
+        """False if there are none."""
+        if not cuts:
+            return False
         tails, heads, least, most, extras = (np.array(part) for part in zip(*cuts, strict=True))
         entries = tails[:, self.tails] & heads[:, self.heads]
         self._add_rows(sparse.csr_array(np.hstack([extras, entries]) if self.extra_count else entries), least, most)
         self._cut_tails = np.vstack([self._cut_tails, tails])
         self._cut_heads = np.vstack([self._cut_heads, heads])
         self._idle = np.append(self._idle, np.full(len(cuts), -np.inf if lasting else 0.0))
+        return True
 
     def drop_idle_cuts(self, solves: int) -> None:
         """Drop the cuts that had no price in so many solves in a row."""
@@ -166,9 +204,11 @@ class LegProgram:
             reduced -= self._duals[tails, None] + self._duals[size : 2 * size]
             if priced.any():
                 reduced -= cut_tails[tails] @ cut_heads
-            found.append(cheapest(tails, reduced, below, per_tail))
             present = (self.tails >= tails[0]) & (self.tails <= tails[-1])
-            reduced[self.tails[present] - tails[0], self.heads[present]] = 0.0
+            # A leg that is held can be negative only at its upper limit, where it has no more to give.
+            held = self.tails[present] - tails[0], self.heads[present]
+            reduced[held] = np.maximum(reduced[held], 0.0)
+            found.append(cheapest(tails, reduced, below, per_tail))
             least = reduced.min(axis=1)
             bound += float(np.where(least < -_TOLERANCE, least, 0.0) @ most[tails])
         tails, heads, costs = map(np.concatenate, zip(*found, strict=True))

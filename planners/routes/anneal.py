@@ -23,7 +23,7 @@ from toro_sim.planners.problem import GOAL, Move, Problem, Route
 from toro_sim.planners.routes.layout import NONE, Layout
 
 # Temperatures and lengths are in units of the spacing between objects.
-HOT = 0.7
+HOT = 0.6
 WARM = 0.25
 _COLD = 0.12
 _JUDGING = 0.45

@@ -22,12 +22,10 @@ _GROWTH = 5.0
 
 
 class DepthFirst:
-    """Offers `best` the shortest route that parks one of `park_sets` and, if those are `complete`, raises its bound."""
+    """Improves `best` and its bound. `park_sets` must be all that a route with the fewest actions can park."""
 
-    def __init__(
-        self, best: Incumbent, park_sets: Sequence[Sequence[int]], deadline: Deadline, *, complete: bool
-    ) -> None:
-        self._best, self._deadline, self._complete = best, deadline, complete
+    def __init__(self, best: Incumbent, park_sets: Sequence[Sequence[int]], deadline: Deadline) -> None:
+        self._best, self._deadline = best, deadline
         layout, costs = Layout.of(best.problem), ActionCosts.of(best.problem, deadline)
         roots = np.array(park_sets, dtype=np.int64).reshape(len(park_sets), -1)
         self._searchers = [Searcher(layout, costs, roots[k::CORES].copy()) for k in range(min(CORES, len(roots)))]
@@ -36,7 +34,7 @@ class DepthFirst:
     def deepen(self, max_nodes: float) -> None:
         """Make passes until the search is over or the next would visit about `max_nodes` states."""
         best = self._best
-        while not best.proven and self._bound < best.cutoff and _GROWTH * self._nodes < max_nodes:
+        while not best.proven and _GROWTH * self._nodes < max_nodes:
             self._deadline.enforce()
             near = self._bound + 1.5 * self._step >= best.cutoff
             limit = best.cutoff if near else self._bound + self._step + SLACK
@@ -45,8 +43,7 @@ class DepthFirst:
             for searcher in self._searchers:
                 best.offer(searcher.route or best.route)
             self._bound = min(float(searcher.floors.min()) for searcher in self._searchers)
-            if self._complete:
-                best.raise_bound(self._bound)
+            best.raise_bound(self._bound)
             growth = max(1.5, self._nodes / max(before, 3000))
             self._step *= min(1.6, math.log(_GROWTH) / math.log(growth))
             self._step = self._step or (best.distance - self._bound) / 5

@@ -20,8 +20,12 @@ Codes = NDArray[np.int64]
 """The low bits of a code mark the objects that have not moved; the high bits those parked or yet to be."""
 
 _HALF = 31
-_MAX_CELLS = 3_000_000
+_CELLS = 3_000_000
 """A larger table takes longer to fill than the compiled search takes to load."""
+_CELLS_PER_SET = 25_000
+"""But that search takes the sets of parked objects one by one, and the table takes them all at once."""
+_MOST_CELLS = 30_000_000
+"""Keeps the table within 240 MB."""
 
 
 class Step(NamedTuple):
@@ -60,12 +64,13 @@ def tabulate(problem: Problem, park_sets: Sequence[Sequence[int]], deadline: Dea
     n, k, places = problem.size, len(problem.slots), problem.tool_places
     unmoved = sum(1 << v for v in range(n) if v not in problem.held)
     roots = {unmoved | sum(1 << v for v in (*parks, *problem.held)) << _HALF for parks in park_sets}
+    most_cells = min(_MOST_CELLS, _CELLS + _CELLS_PER_SET * len(park_sets))
     reached = [np.array(sorted(roots), dtype=np.int64)]
     while reached[-1][0]:
         codes = np.concatenate([step.after for step in steps(problem, reached[-1])])
         codes.sort(kind="stable")  # merges the sorted runs, several times faster than `np.unique`
         reached.append(codes[np.append(True, codes[1:] != codes[:-1])])
-        if deadline.passed or sum(map(len, reached)) * len(places) > _MAX_CELLS:
+        if deadline.passed or sum(map(len, reached)) * len(places) > most_cells:
             return None
 
     to_start = distances(problem.starts, places)

@@ -88,6 +88,7 @@ class Searcher:
         self._now, self._path = _blank_now(3 * n + 1, k), _blank_path(3 * n + 1, depth, depth + roots.shape[1] * k)
         self._codes = np.random.default_rng(0).integers(1 << 62, size=(6 * n + 3 + n * k, 2))
         self._table = self._blank_table(_LEAST_ENTRIES)
+        self._nodes = 0
         self.floors = np.zeros(len(roots))
         self.route: Route = []
 
@@ -99,6 +100,9 @@ class Searcher:
     def search(self, limit: float, max_nodes: float, deadline: Deadline) -> int:
         """One pass, and its count of states. A set that overflows the table starts again with a larger one."""
         n, nodes, limits = len(self._inputs[0].starts), 0, np.array([limit])
+        # Sets share the states that come after their last difference, so the table should hold a whole pass.
+        if len(self._table.keys) < (wanted := min(_MOST_ENTRIES, 1 << (4 * self._nodes).bit_length())):
+            self._table = self._blank_table(wanted)
         while self.floors.min() < limits[0] and nodes < max_nodes and not deadline.passed:
             entries = len(self._table.keys)
             room = min(max_nodes - nodes, entries // 2 if entries < _MOST_ENTRIES else math.inf)
@@ -106,9 +110,10 @@ class Searcher:
             count = _pass.form(compiled=True)(*self._inputs, self.floors, *state, limits, float(room), deadline.flag)
             nodes += count
             if self.floors.min() < limits[0] and entries < _MOST_ENTRIES and not deadline.passed:
-                self._table = self._blank_table(4 * entries)
+                self._table = self._blank_table(min(4 * entries, _MOST_ENTRIES))
         if limits[0] < limit:
             self.route = [Move(a % n, slot if n <= a < 2 * n else GOAL) for a, slot in self._path.best[:-1].tolist()]
+        self._nodes = nodes
         return nodes
 
 

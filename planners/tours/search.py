@@ -14,18 +14,17 @@ from functools import partial
 import numpy as np
 
 from toro_sim.planners.anytime import CORES, side_by_side
+from toro_sim.planners.branch_and_cut import Tree
 from toro_sim.planners.compiled import Ints
 from toro_sim.planners.deadline import Deadline
-from toro_sim.planners.leg_program import LegProgram, cheapest, stalled
+from toro_sim.planners.leg_program import INTEGRAL, LegProgram, cheapest, stalled
 from toro_sim.planners.legs import Legs
 from toro_sim.planners.tours.assignment import Assignment, assign
-from toro_sim.planners.tours.branch_and_cut import Tree
 from toro_sim.planners.tours.cover import BestTour, Cover, patched
 from toro_sim.planners.tours.exchange import neighbour_lists, shortened
-from toro_sim.planners.tours.subtours import INTEGRAL, subtour_cuts
+from toro_sim.planners.tours.subtours import subtour_cuts
 
 _FIRST_LEGS = 12
-_PRICED_LEGS = 5
 _RANKED_LEGS = 12
 _MOST_LEGS = 60_000
 """With more legs in doubt than this, branching gets nowhere."""
@@ -33,7 +32,8 @@ _LARGEST_PLAIN = 30
 _LARGEST_PLAIN_NARROW = 800
 _PLAIN_NODES = 30
 _IDLE_ROUNDS = 4
-_IDLE_SOLVES = 4
+_IDLE_SOLVES = (4, 60)
+"""A cut is dropped after so many solves without a price: at the root, and in the tree, which returns to old ones."""
 _CUT_ROUNDS = 8
 
 
@@ -66,8 +66,9 @@ def _first_cover(legs: Legs, heads: Ints, deadline: Deadline) -> Cover:
 class _Search:
     def __init__(self, best: BestTour, assignment: Assignment, rng: np.random.Generator, deadline: Deadline) -> None:
         self._best, self._rng, self._deadline = best, rng, deadline
+        self._idle_solves = _IDLE_SOLVES[0]
         self._legs = legs = best.legs
-        self._program = LegProgram(legs, legs.degrees)
+        self.program = LegProgram(legs, legs.degrees)
         self._prices = np.append(assignment.tail_prices, assignment.head_prices)
         room, per_tail = best.length - best.bound + 1e-6, _FIRST_LEGS
         found = []
@@ -80,7 +81,7 @@ class _Search:
         self._narrow_already = legs.tied == legs.size and np.bincount(tails).max() < per_tail
         self._compiled = legs.size > (_LARGEST_PLAIN_NARROW if self._narrow_already else _LARGEST_PLAIN)
         self._neighbours = neighbour_lists(legs, tails, heads, reduced)
-        self._program.add_legs(np.append(tails, self._tour.tails), np.append(heads, self._tour.heads))
+        self.program.add_legs(np.append(tails, self._tour.tails), np.append(heads, self._tour.heads))
 
     @property
     def _tour(self) -> Cover:
@@ -89,8 +90,9 @@ class _Search:
 
     def run(self) -> None:
         if self._narrow_already or self._prepare():
-            tree = Tree(self._best, self._program)
-            while tree.grow(max(_PLAIN_NODES, tree.nodes), self._deadline, compiled=self._compiled):
+            self._idle_solves = _IDLE_SOLVES[1]
+            tree = Tree(self._best, self)
+            while tree.grow(max(_PLAIN_NODES, tree.nodes), self._deadline):
                 self._compiled = True
                 self._shorten(1 + tree.nodes // 5)
 
@@ -105,30 +107,27 @@ class _Search:
             return False
         if best.proven:
             return False
-        ranked = self._program.price(np.inf, _RANKED_LEGS, deadline)
+        ranked = self.program.price(np.inf, _RANKED_LEGS, deadline)
         self._neighbours = neighbour_lists(self._legs, ranked.tails, ranked.heads, ranked.reduced)
         if self._compiled:
             self._shorten(5)
         idle = 0
         while not best.proven and idle < _IDLE_ROUNDS:
-            if self._narrow():
+            if self.program.narrow(best.length, _MOST_LEGS, deadline):
                 return True
             idle = 0 if self._shorten(4 << idle) else idle + 1
         return False
 
     def _solve_root(self, deadline: Deadline) -> None:
         """Add legs, and cuts for as long as they help."""
-        best, program = self._best, self._program
+        best, program = self._best, self.program
         self._add_priced_legs(deadline)
         self._prices = program.prices
         if self._compiled and not best.proven:
             self._shorten(1)
         objectives: list[float] = []
         while not best.proven and not stalled(objectives, best.length):
-            cuts = subtour_cuts(program, deadline, compiled=self._compiled)
-            if cuts:
-                program.drop_idle_cuts(_IDLE_SOLVES)
-                program.add_cuts(cuts)
+            if cuts := self.add_broken_cuts(deadline):
                 program.solve(deadline)
                 objectives.append(program.objective)
             if (not cuts or len(objectives) % _CUT_ROUNDS == 0) and not self._add_priced_legs(deadline) and not cuts:
@@ -136,30 +135,20 @@ class _Search:
         self._add_priced_legs(deadline)
 
     def _add_priced_legs(self, deadline: Deadline) -> bool:
-        """Solve the program as if it held all legs, and tell whether any were missing."""
-        program = self._program
-        before = len(program.tails)
-        while program.solve(deadline):
-            priced = program.price(-1e-7, _PRICED_LEGS, deadline)
-            self._best.raise_bound(priced.bound)
-            if not program.add_legs(priced.tails, priced.heads):
-                break
-        taken = program.flows > 0.5
-        if np.all(np.abs(program.flows - taken) < INTEGRAL):
-            self._best.offer(patched(Cover(program.tails[taken], program.heads[taken]), self._legs, deadline))
-        return len(program.tails) > before
+        added = self.program.add_priced_legs(self._best.raise_bound, deadline)
+        if np.all(np.abs(self.program.flows - 0.5) > 0.5 - INTEGRAL):
+            self.offer_whole(deadline)
+        return added
 
-    def _narrow(self) -> bool:
-        """Leave the program with just the legs that a shorter tour can use, if they are few enough."""
-        program, size = self._program, self._legs.size
-        room = self._best.length - program.objective + 1e-6
-        per_tail = 20 * _MOST_LEGS // size
-        doubtful = program.price(room, per_tail, self._deadline)
-        if len(doubtful.tails) > _MOST_LEGS or np.bincount(doubtful.tails).max() >= per_tail:
-            return False
-        program.keep_legs(program.reduced < room)
-        program.add_legs(doubtful.tails, doubtful.heads)
-        return True
+    def add_broken_cuts(self, deadline: Deadline) -> bool:
+        cuts = subtour_cuts(self.program, deadline, compiled=self._compiled)
+        if cuts:
+            self.program.drop_idle_cuts(self._idle_solves)
+        return self.program.add_cuts(cuts)
+
+    def offer_whole(self, deadline: Deadline) -> None:
+        taken = self.program.flows > 0.5
+        self._best.offer(patched(Cover(self.program.tails[taken], self.program.heads[taken]), self._legs, deadline))
 
     def _shorten(self, kicks_per_tail: int) -> bool:
         """Run chains of exchanges side by side, and tell whether any found a shorter tour."""

@@ -9,11 +9,9 @@ import numpy as np
 from toro_sim.model.shapes import Floats
 from toro_sim.planners.compiled import Bools, Ints, Kernel, helper
 from toro_sim.planners.deadline import Deadline, Flag
-from toro_sim.planners.leg_program import Cut, LegProgram
+from toro_sim.planners.leg_program import INTEGRAL, Cut, LegProgram
 from toro_sim.planners.tours.cover import Cover
 
-INTEGRAL = 1e-6
-"""A value this near 0 or 1 is that number."""
 _LIGHT = 2 - 1e-3
 _MOST_CUTS = 200
 _LARGEST = 3000
@@ -40,6 +38,7 @@ def subtour_cuts(program: LegProgram, deadline: Deadline, *, compiled: bool) -> 
         found = np.zeros((_MOST_CUTS, count), dtype=bool)
         work = np.arange(count), np.arange(count), np.empty(count), np.empty(count)
         light = _light_cuts.form(compiled=compiled)(weights, *work, found, deadline.flag)
+        deadline.enforce()
         sets = found[:light, labels]
     sets[sets.sum(axis=1) > legs.size] ^= True
     return [_cut(program, nodes) for nodes in {nodes.tobytes(): nodes for nodes in sets}.values()]

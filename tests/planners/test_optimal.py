@@ -108,12 +108,12 @@ def test_with_no_time_there_is_still_a_valid_plan_with_true_bounds(settings):
     assert toro_sim.check_plan(hasty) is None
 
 
-def test_sets_that_are_left_out_leave_the_plan_unproven(monkeypatch):
-    monkeypatch.setattr(search, "_MOST_SETS", 2)
+def test_with_too_many_sets_to_search_the_bound_is_still_true(monkeypatch):
     scene = toro_sim.load_scene(DATA / "optima" / "7-discs-2-slots.json")
-    assert plan(scene).status == "feasible"
-    monkeypatch.setattr(search, "tabulate", lambda *_: None)
-    assert plan(scene).status == "feasible"
+    best = plan(scene)
+    monkeypatch.setattr(search, "_MOST_SETS", 2)
+    found = plan(scene, time_limit=math.inf)
+    assert 0.8 * best.distance < found.bounds.distance <= best.distance + 1e-6 <= found.distance + 2e-6
 
 
 @pytest.mark.parametrize(
@@ -121,7 +121,7 @@ def test_sets_that_are_left_out_leave_the_plan_unproven(monkeypatch):
     [
         {"objects": 15, "density": 0.4},
         {"objects": 28, "density": 0.3},
-        {"objects": 44, "density": 0.15},
+        {"objects": 100, "density": 0.01},
         {"objects": 60, "overlap": False, "labeled": False},
     ],
     ids=str,

@@ -12,16 +12,17 @@ from toro_sim.planners.compiled import Kernel
 from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.incumbent import Incumbent
 from toro_sim.planners.problem import Problem
-from toro_sim.planners.routes import flow_bound, search_pass, sweep
+from toro_sim.planners.routes import search_pass, sweep
 from toro_sim.planners.routes.anneal import HOT, anneal
 from toro_sim.planners.routes.bounds import any_route_bound
 from toro_sim.planners.routes.construct import in_order, nearest_first
 from toro_sim.planners.routes.depth_first import DepthFirst
+from toro_sim.planners.routes.flow_bound import FlowBound
 from toro_sim.planners.routes.parking import fewest_parks
 from toro_sim.planners.routes.relaxation import tabulate
 
 import exhaustive
-from support import small_disc_scene
+from support import small_disc_scene, table
 
 NEVER = Deadline(math.inf)
 
@@ -42,14 +43,17 @@ class Start:
 
     def by_search(self):
         best = self.incumbent()
-        DepthFirst(best, self.sets, NEVER, complete=True).deepen(math.inf)
+        DepthFirst(best, self.sets, NEVER).deepen(math.inf)
         assert best.proven
         assert toro_sim.check_plan(best.to_plan()) is None
         return best.distance
 
     def bounds(self):
         best = self.incumbent()
-        flow_bound.raise_flow_bound(best, self.parking.candidates, NEVER)
+        flows = FlowBound(best, self.parking.candidates)
+        flows.tighten(NEVER)
+        flows.branch(20, NEVER)
+        assert toro_sim.check_plan(best.to_plan()) is None
         swept = sweep.sweep(self.incumbent(), tabulate(self.problem, self.sets, NEVER), NEVER)
         return any_route_bound(self.problem, NEVER), best.bound, *swept
 
@@ -91,10 +95,18 @@ def test_a_table_that_overflows_changes_nothing(most, monkeypatch):
     assert start.by_search() == pytest.approx(truth)
 
 
+def test_the_flow_bound_counts_every_trip_to_a_slot_that_is_used_many_times():
+    points = [(165 + 30 * i, 30 * j - 45) for i in range(4) for j in range(4)]
+    start = Start(table(*zip(points, points[::-1], strict=True), buffers=[(215, 1000)]))
+    best = start.incumbent()
+    FlowBound(best, start.parking.candidates).tighten(NEVER)
+    assert 8 * 4 * 950 < best.bound <= start.by_search() + 1e-6
+
+
 def test_a_search_that_is_cut_short_leaves_a_true_bound():
     start = Start(crowded(24, 8, 0, density=0.4))
     best = start.incumbent()
-    DepthFirst(best, start.sets, NEVER, complete=True).deepen(500)
+    DepthFirst(best, start.sets, NEVER).deepen(500)
     assert any_route_bound(start.problem, NEVER) < best.bound < start.by_search()
 
 

@@ -107,9 +107,10 @@ def test_large_tours_are_proven(settings):
     assert plan(toro_sim.random_scene(overlap=False, **settings), time_limit=math.inf).status == "optimal"
 
 
-def test_groups_too_large_for_a_table_are_not_called_optimal(monkeypatch):
-    scene = spread_out(5, 7, GROUPS["partly labeled"])
+def test_groups_too_large_for_a_table_get_true_bounds(monkeypatch):
     monkeypatch.setattr(scene_tour, "_LARGEST_TABLE", 0)
-    found = plan(scene)
-    assert found.status == "feasible"
-    assert 0 < found.bounds.distance <= exhaustive.shortest_direct_route(scene)
+    scenes = [spread_out(seed, 6, GROUPS["partly labeled"]) for seed in range(8)]
+    plans = [plan(scene) for scene in scenes]
+    for scene, found in zip(scenes, plans, strict=True):
+        assert 0 < found.bounds.distance <= exhaustive.shortest_direct_route(scene) + 1e-6
+    assert any(found.status == "feasible" for found in plans)
