@@ -27,6 +27,7 @@ gymnasium.register(
 if TYPE_CHECKING:
     from toro_sim.envs.policy import PlannerPolicy
     from toro_sim.experiments.compare import compare
+    from toro_sim.experiments.paper.reproduce import reproduce
     from toro_sim.hardware.validation import validate
     from toro_sim.model.checker import check_plan
     from toro_sim.model.cost import Cost
@@ -60,6 +61,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "envs.policy": ["PlannerPolicy"],
     "experiments.compare": ["compare"],
+    "experiments.paper.reproduce": ["reproduce"],
     "hardware.validation": ["validate"],
     "model.checker": ["check_plan"],
     "model.cost": ["Cost"],
@@ -132,6 +134,7 @@ __all__ = [
     "planner_names",
     "random_scene",
     "register_planner",
+    "reproduce",
     "save_plan",
     "save_scene",
     "scenario_scene",

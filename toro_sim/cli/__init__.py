@@ -11,6 +11,7 @@ from toro_sim.cli.compare import compare
 from toro_sim.cli.output import Notes, note
 from toro_sim.cli.plan import plan
 from toro_sim.cli.render import render
+from toro_sim.cli.reproduce import reproduce
 from toro_sim.cli.scene import scene
 from toro_sim.cli.validate import validate
 from toro_sim.model.errors import InputError, ToroError
@@ -23,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (compare, scene, plan, render, validate):
+for command in (compare, scene, plan, render, validate, reproduce):
     app.command()(command)
 
 

@@ -19,5 +19,5 @@ Overlap = Annotated[
 ]
 Seed = Annotated[int, Option(metavar="S", help="Fixes all random choices.")]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="For each plan; the best so far is then returned.")]
-Solver = Annotated[str, Option(metavar="NAME", help="The PuLP solver for the fvs-single and fvs-all planners.")]
+Solver = Annotated[str, Option(metavar="NAME", help="The PuLP solver for the paper's integer programs.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]

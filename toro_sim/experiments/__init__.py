@@ -1,1 +1,1 @@
-"""Comparisons of planners."""
+"""Comparisons of planners, and the paper's experiments."""
