@@ -100,8 +100,8 @@ def trlb(folder: Path, time_limit: float) -> bool:
         gap = statistics.median(plan.distance / plan.bounds.distance - 1 for plan in plans)
         seconds = [plan.seconds for plan in plans]
         print(
-            f"| {objects} {shape}s{density and ' at '}{density} | {len(plans)} | {sum(fewest for _, fewest in results)} "
-            f"| {sum(plan.status == 'optimal' for plan in plans)} | {gap:.1%} "
+            f"| {objects} {shape}s{density and ' at '}{density} | {len(plans)} "
+            f"| {sum(fewest for _, fewest in results)} | {sum(plan.status == 'optimal' for plan in plans)} | {gap:.1%} "
             f"| {statistics.median(seconds):.2f} / {max(seconds):.2f} |"
         )
     return quick and all(fewest for results in groups.values() for _, fewest in results)

@@ -1,8 +1,9 @@
 """Runs solvers beside the calling thread, which stays free to watch the clock and to notice Ctrl-C."""
 
-from collections.abc import Callable, Sequence
+import gc
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 from toro_sim.model.errors import NoPlanError
@@ -13,6 +14,7 @@ CORES = 2
 """Work is split this many ways on any machine, so that a seed gives the same plan on all."""
 _T = TypeVar("_T")
 _TICK = 0.05
+_LAST_STRETCH = 0.4
 _GRACE = 0.03
 """How long a job gets to hand in its results once it is told to stop."""
 
@@ -35,8 +37,11 @@ def supervise(deadline: Deadline, job: Callable[[], object], *, patient: bool = 
     futures = []
     try:
         futures.append(pool.submit(job))
-        while not deadline.passed and wait(futures, min(deadline.remaining, _TICK)).not_done:
+        while deadline.remaining > _LAST_STRETCH and wait(futures, _TICK).not_done:
             pass
+        with collector_off():
+            while not deadline.passed and wait(futures, min(deadline.remaining, _TICK)).not_done:
+                pass
     finally:
         deadline.stop()
         wait(futures, None if patient else _GRACE)
@@ -54,7 +59,20 @@ def best_so_far(deadline: Deadline, job: Callable[[], object], result: Callable[
         with suppress(NoPlanError):
             raise Interrupted(result()) from None
         raise
-    return result()
+    with collector_off():
+        return result()
+
+
+@contextmanager
+def collector_off() -> Iterator[None]:
+    """Once numba is loaded, a full garbage collection stops every thread for 0.2 s: too long so near a deadline."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def side_by_side(jobs: Sequence[Callable[[], _T]]) -> list[_T]:

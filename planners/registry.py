@@ -10,7 +10,7 @@ from toro_sim.model.plan import Plan
 from toro_sim.model.scene import Scene
 from toro_sim.model.scene_check import check_scene
 from toro_sim.model.slots import lay_out_slots
-from toro_sim.planners.anytime import Interrupted
+from toro_sim.planners.anytime import Interrupted, collector_off
 from toro_sim.planners.baselines import plan_greedy, plan_random
 from toro_sim.planners.deadline import clock
 from toro_sim.planners.feedback.methods import EXACT_METHODS, METHODS
@@ -34,6 +34,7 @@ _BUILT_IN: dict[str, Planner] = {
     **{f"fvs-all:{method}": partial(plan_fvs_all, method=method) for method in EXACT_METHODS[1:]},
 }
 _CHECKING = 1.5
+"""Writing out a plan and checking it takes up to this many times as long as checking the scene."""
 _RESERVED = ("optimal", "greedy", "random")
 """A user's planner may take any other name, so that a new built-in never breaks a program."""
 _planners = dict(_BUILT_IN)
@@ -92,6 +93,7 @@ def run_planner(scene: Scene, name: str, options: Options, *, check: bool) -> Pl
         blocking = {start for goal, start in scene.overlaps if goal != start}
         scene = scene.with_slots(lay_out_slots(scene, len(blocking)))
 
+    @collector_off()
     def checked(found: Plan) -> Plan:
         if not isinstance(found, Plan):
             raise InvalidPlanError(f"planner {name!r} returned {type(found).__name__}, not a Plan")
@@ -104,7 +106,6 @@ def run_planner(scene: Scene, name: str, options: Options, *, check: bool) -> Pl
             raise InvalidPlanError(f"planner {name!r} made an invalid plan: {fault}")
         return replace(found, seconds=clock.now() - began)
 
-    # Writing out the plan and checking it takes about as long as all that went before.
     left = max(0.0, options.time_limit - (1 + _CHECKING) * (clock.now() - began))
     try:
         return checked(planner(scene, replace(options, time_limit=left)))

@@ -53,12 +53,18 @@ class _Work(NamedTuple):
     gains: Floats
 
 
+def places_in_line(lines: Ints, ranks: Floats) -> Ints:
+    """For each entry, how many of the same line rank before it."""
+    order = np.lexsort((ranks, lines))
+    places = np.empty(len(lines), dtype=np.int64)
+    places[order] = np.arange(len(lines)) - np.searchsorted(lines[order], lines[order])
+    return places
+
+
 def neighbour_lists(legs: Legs, tails: Ints, heads: Ints, ranks: Floats) -> Ints:
     """For each node, its best few among the given legs; -1 where it has no more."""
     nodes, others = np.append(tails, legs.size + heads), np.append(legs.size + heads, tails)
-    order = np.lexsort((np.tile(ranks, 2), nodes))
-    nodes, others = nodes[order], others[order]
-    place = np.arange(len(nodes)) - np.searchsorted(nodes, nodes)
+    place = places_in_line(nodes, np.tile(ranks, 2))
     near = place < _NEIGHBOURS
     lists = np.full((2 * legs.size, _NEIGHBOURS), -1, dtype=np.int64)
     lists[nodes[near], place[near]] = others[near]

@@ -13,6 +13,7 @@ from functools import partial
 
 import numpy as np
 
+from toro_sim.model.shapes import Floats
 from toro_sim.planners.anytime import CORES, side_by_side
 from toro_sim.planners.branch_and_cut import Tree
 from toro_sim.planners.compiled import Ints
@@ -21,10 +22,11 @@ from toro_sim.planners.leg_program import INTEGRAL, LegProgram, cheapest, stalle
 from toro_sim.planners.legs import Legs
 from toro_sim.planners.tours.assignment import Assignment, assign
 from toro_sim.planners.tours.cover import BestTour, Cover, patched
-from toro_sim.planners.tours.exchange import neighbour_lists, shortened
+from toro_sim.planners.tours.exchange import neighbour_lists, places_in_line, shortened
 from toro_sim.planners.tours.subtours import subtour_cuts
 
 _FIRST_LEGS = 12
+_NARROW_LEGS = 100
 _RANKED_LEGS = 12
 _MOST_LEGS = 60_000
 """With more legs in doubt than this, branching gets nowhere."""
@@ -70,18 +72,28 @@ class _Search:
         self._legs = legs = best.legs
         self.program = LegProgram(legs, legs.degrees)
         self._prices = np.append(assignment.tail_prices, assignment.head_prices)
-        room, per_tail = best.length - best.bound + 1e-6, _FIRST_LEGS
-        found = []
-        for tails, block in legs.blocks():
-            deadline.enforce()
-            block -= assignment.tail_prices[tails, None] + assignment.head_prices
-            found.append(cheapest(tails, block, room, per_tail))
-        tails, heads, reduced = map(np.concatenate, zip(*found, strict=True))
-        # With one leg at each tail, none of these reduced costs can be made up for by another.
-        self._narrow_already = legs.tied == legs.size and np.bincount(tails).max() < per_tail
+        # With one leg at each tail, no reduced cost can be made up for by another, so few legs may be in doubt already.
+        room = best.length - best.bound + 1e-6
+        tails, heads, reduced = self._best_legs(
+            assignment, room, _NARROW_LEGS if legs.tied == legs.size else _FIRST_LEGS
+        )
+        few = len(tails) <= _FIRST_LEGS * legs.size and np.bincount(tails).max() < _NARROW_LEGS
+        self._narrow_already = legs.tied == legs.size and few
+        if not self._narrow_already:
+            first = places_in_line(tails, reduced) < _FIRST_LEGS
+            tails, heads, reduced = tails[first], heads[first], reduced[first]
         self._compiled = legs.size > (_LARGEST_PLAIN_NARROW if self._narrow_already else _LARGEST_PLAIN)
         self._neighbours = neighbour_lists(legs, tails, heads, reduced)
         self.program.add_legs(np.append(tails, self._tour.tails), np.append(heads, self._tour.heads))
+
+    def _best_legs(self, assignment: Assignment, below: float, per_tail: int) -> tuple[Ints, Ints, Floats]:
+        found = []
+        for tails, block in self._legs.blocks():
+            self._deadline.enforce()
+            block -= assignment.tail_prices[tails, None] + assignment.head_prices
+            found.append(cheapest(tails, block, below, per_tail))
+        tails, heads, reduced = map(np.concatenate, zip(*found, strict=True))
+        return tails, heads, reduced
 
     @property
     def _tour(self) -> Cover:

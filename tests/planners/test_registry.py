@@ -75,6 +75,7 @@ from toro_sim.cli import main
 for scenario in (1, 2, 3):
     assert toro_sim.compare(scenario=scenario, physics=False).results[0].proven_optimal == 3
 assert toro_sim.plan(toro_sim.random_scene(12, overlap=False, labeled=False)).status == "optimal"
+assert toro_sim.plan(toro_sim.random_scene(200, overlap=False)).status == "optimal"
 main(["plan", {str(DATA / "scene-1.json")!r}])
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=ROOT)

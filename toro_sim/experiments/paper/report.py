@@ -1,6 +1,7 @@
 """Writes findings as CSV tables, plots and one Markdown page."""
 
 import csv
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -22,8 +23,9 @@ def save_finding(finding: Finding, folder: Path) -> None:
         writer.writerows(finding.rows)
     figure = Figure(figsize=(5.2 * len(finding.panels), 4.2), layout="constrained")
     figure.suptitle(finding.title)
+    colors: dict[str, str] = {}
     for axes, panel in zip(figure.subplots(1, len(finding.panels), squeeze=False)[0], finding.panels, strict=True):
-        _draw(axes, panel, finding.rows)
+        _draw(axes, panel, finding.rows, colors)
     with replacing(folder / f"{finding.name}.png") as path:
         figure.savefig(path, dpi=110)
 
@@ -50,7 +52,8 @@ def _cell(value: float | str | None) -> str:
     return "" if value is None else str(value)
 
 
-def _draw(axes: Axes, panel: Panel, rows: list[Row]) -> None:
+def _draw(axes: Axes, panel: Panel, rows: list[Row], colors: dict[str, str]) -> None:
+    """`colors` keeps one colour for each method through all panels."""
     across = next(iter(rows[0]))
     places = [row[across] for row in rows]
     named = isinstance(places[0], str)
@@ -58,7 +61,8 @@ def _draw(axes: Axes, panel: Panel, rows: list[Row]) -> None:
     for number, column in enumerate(panel.columns):
         values = np.array([row[column] for row in rows], dtype=float)
         known, theirs = ~np.isnan(values), column.startswith(PAPER)
-        color = "0.55" if theirs else f"C{number}"
+        method = re.split(r",| s$| /", column)[0]
+        color = "0.55" if theirs else colors.setdefault(method, f"C{len(colors)}")
         if named:
             width = 0.8 / len(panel.columns)
             axes.bar(xs + width * (number + 0.5) - 0.4, values, width, color=color, label=column)
