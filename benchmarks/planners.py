@@ -3,7 +3,7 @@
 Usage: python benchmarks/planners.py [--seeds 9] [--only labeled,unlabeled,...]
 
 Scenes are seeded discs on a square metre. Times are those of `toro_sim.plan`, with the checks of the scene and the
-plan, in a process that has loaded the compiled loops. The comparison with LKH needs the extra `lkh`.
+plan, after `toro_sim.warm_up`. The comparison with LKH needs the extra `lkh`.
 """
 
 import argparse
@@ -134,7 +134,7 @@ if __name__ == "__main__":
     parser.add_argument("--seeds", type=int, default=9)
     parser.add_argument("--only", default=",".join(parts))
     arguments = parser.parse_args()
-    plans([square_scene(900, 0), grouped_by_shape(square_scene(50, 0)), *crowded(60, 0.3, range(1))], 2)
+    toro_sim.warm_up()
     print("| work | target | median; extreme | met |\n|---|---|---|---|")
     for name in arguments.only.split(","):
         parts[name](range(arguments.seeds))

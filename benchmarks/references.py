@@ -112,6 +112,6 @@ if __name__ == "__main__":
     parser.add_argument("data", type=Path)
     parser.add_argument("--time-limit", type=float, default=2.0)
     arguments = parser.parse_args()
-    toro_sim.plan(toro_sim.random_scene(60), time_limit=2)  # loads the compiled loops
+    toro_sim.warm_up()
     met = [check(arguments.data / check.__name__, arguments.time_limit) for check in (optima, trlb, pace, atsp)]
     sys.exit(0 if all(met) else 1)

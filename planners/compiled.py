@@ -86,7 +86,7 @@ def _watch_compilation() -> None:
 
 @cache
 def _announce() -> None:
-    _log.info("compiling the search loops; this happens once and does not count against the time limit")
+    _log.info("compiling search loops, outside the time limit; they are kept for later runs")
 
 
 def new_dice(rng: np.random.Generator) -> Ints:

@@ -55,6 +55,7 @@ if TYPE_CHECKING:
     from toro_sim.planners.options import Options
     from toro_sim.planners.registry import plan, planner_names, register_planner
     from toro_sim.planners.tours.api import Tour, shortest_tour
+    from toro_sim.planners.warm_up import warm_up
     from toro_sim.scenarios import scenario_scene
     from toro_sim.world.snapshot import photograph
 
@@ -89,6 +90,7 @@ _MODULES = {
     "planners.options": ["Options"],
     "planners.registry": ["plan", "planner_names", "register_planner"],
     "planners.tours.api": ["Tour", "shortest_tour"],
+    "planners.warm_up": ["warm_up"],
     "scenarios": ["scenario_scene"],
     "world.snapshot": ["photograph"],
 }
@@ -140,6 +142,7 @@ __all__ = [
     "scenario_scene",
     "shortest_tour",
     "validate",
+    "warm_up",
 ]
 
 

@@ -118,3 +118,22 @@ def test_names_stay_text_in_the_terminal(toro):
     scene = swap()
     toro_sim.save_scene(replace(scene, objects=[replace(scene.objects[0], id="[red]\x1b[2J\n")]), "s.json")
     assert toro("plan s.json")[1].startswith(r"  1. [red]\x1b[2J\n: (200, 30) -> goal")
+
+
+def test_the_papers_planners_by_name(toro):
+    assert toro("scene --objects 6 --no-overlap --unlabeled -o s.json")[0] == 0
+    assert {item.group for item in toro_sim.load_scene("s.json").objects} == {"shape-1"}
+    assert json.loads(toro("plan s.json --planner tsp --json")[1])["status"] == "optimal"
+    toro_sim.save_scene(swap(), "swap.json")
+    status, out, _ = toro("compare swap.json --no-physics --planners fvs-all,fvs-single:mdh,tsp --solver highs --json")
+    assert (status, [result["success_rate"] for result in json.loads(out)["results"]]) == (0, [1, 1, 0])
+    assert toro("plan swap.json --planner splice")[0] == 1
+    assert toro("plan swap.json --planner fvs-all --solver abacus")[0] == 2
+
+
+def test_reproduce(toro):
+    status, out, err = toro("reproduce --quick --only fvs-count --json")
+    (experiment,) = json.loads(out)["experiments"]
+    assert (status, experiment["name"], experiment["rows"][0]["vertices"]) == (0, "fvs-count", 5)
+    assert "running fvs-count" in err
+    assert {path.name for path in Path("reproduction").iterdir()} == {"report.md", "fvs-count.csv", "fvs-count.png"}

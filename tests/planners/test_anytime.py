@@ -3,6 +3,8 @@
 import math
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 
@@ -17,7 +19,7 @@ from toro_sim.planners.deadline import Deadline, clock
 from toro_sim.planners.routes.search import RouteSearch
 from toro_sim.planners.tours import scene_tour
 
-from support import swap
+from support import ROOT, swap
 
 
 def press_ctrl_c_and_work_until_stopped(deadline):
@@ -91,4 +93,21 @@ def test_the_clock_stands_still_while_numba_compiles(caplog):
     with caplog.at_level("INFO", "toro_sim"):
         assert kernel.form(compiled=True)(1) == 2
     assert readings[0] == readings[1] < clock.now()
-    assert "does not count against the time limit" in caplog.text
+    assert "outside the time limit" in caplog.text
+
+
+def test_after_the_warm_up_no_scene_needs_another_loop():
+    program = """
+import gc, toro_sim
+from toro_sim.cli import app
+from toro_sim.planners.compiled import Kernel
+app(["warm-up"], standalone_mode=False)
+forms = lambda: [len(k.form(compiled=True).signatures) for k in gc.get_objects() if type(k) is Kernel]
+warm = forms()
+for objects, density, overlap in ((60, 0.3, True), (100, 0.01, True), (900, 0.1, False)):
+    toro_sim.plan(toro_sim.random_scene(objects, density=density, overlap=overlap), time_limit=1)
+toro_sim.plan(toro_sim.random_scene(200, shape="mixed", overlap=False, labeled=False), time_limit=1)
+assert warm == forms() and set(warm) == {1}, (warm, forms())
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=ROOT)
+    assert done.returncode == 0, done.stderr

@@ -78,9 +78,9 @@ def test_the_unlabeled_tour_equals_that_of_its_one_way_form(seed, spread):
     assert solved(legs) == pytest.approx(shortest_tour(np.block([[barred, there], [back, barred]]), math.inf).length)
 
 
-@pytest.mark.parametrize("tied", [1, 35])
+@pytest.mark.parametrize("tied", [1, 31])
 def test_plain_and_compiled_loops_agree(tied, monkeypatch):
-    legs = random_legs(3, 35, tied, 300)
+    legs = random_legs(3, 31, tied, 300)
     compiled = solved(legs)
     form = Kernel.form
     monkeypatch.setattr(Kernel, "form", lambda self, compiled: form(self, compiled=False))

@@ -14,6 +14,7 @@ from toro_sim.cli.render import render
 from toro_sim.cli.reproduce import reproduce
 from toro_sim.cli.scene import scene
 from toro_sim.cli.validate import validate
+from toro_sim.cli.warm_up import warm_up
 from toro_sim.model.errors import InputError, ToroError
 
 app = typer.Typer(
@@ -24,7 +25,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (compare, scene, plan, render, validate, reproduce):
+for command in (compare, scene, plan, render, validate, reproduce, warm_up):
     app.command()(command)
 
 

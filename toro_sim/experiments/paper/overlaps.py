@@ -11,8 +11,11 @@ from toro_sim.planners.anytime import supervise
 from toro_sim.planners.deadline import clock
 from toro_sim.planners.feedback.api import dependency_graph, feedback_vertex_set
 from toro_sim.planners.paper.fvs_planners import PaperRun
+from toro_sim.planners.warm_up import warm_up
 
 _DENSITY = 0.4
+_QUICK_SIZES = (4, 6, 8, 10, 12, 16, 20)
+_FULL_SIZES = (4, 6, 8, 10, 12, 14, 16, 20, 25, 30)
 
 
 class _Trial:
@@ -21,7 +24,7 @@ class _Trial:
     def __init__(self, settings: Settings) -> None:
         self._settings, self.time_limit = settings, settings.either(12.0, 300.0)
         self._given_up: set[str] = set()
-        settings.plan(square_scene(32, 0, 0.1, overlap=True), "optimal", 2.0)  # loads the compiled loops
+        warm_up()
 
     def _run(self, scene: Scene, planner: str) -> tuple[float | None, list[float]]:
         """The seconds, and the distance for each set."""
@@ -56,7 +59,7 @@ class _Trial:
 def solve_times(settings: Settings) -> Finding:
     trial, seeds = _Trial(settings), settings.seeds(3, 20)
     rows: list[Row] = []
-    for objects in settings.either((4, 6, 8, 10, 12, 16, 20), (4, 6, 8, 10, 12, 14, 16, 20, 25, 30)):
+    for objects in settings.either(_QUICK_SIZES, _FULL_SIZES):
         results = [trial.measure(square_scene(objects, seed, _DENSITY, overlap=True)) for seed in seeds]
         rows.append({"objects": objects, **{column: mean(each[column] for each in results) for column in results[0]}})
     return Finding(

@@ -7,8 +7,10 @@ from toro_sim.model.generators import grouped_by_shape, random_scene
 from toro_sim.model.plan import Plan
 from toro_sim.model.scene import Rest, Scene
 from toro_sim.model.workspace import Rectangle
+from toro_sim.planners.warm_up import warm_up
 
 _TIME_LIMIT = 60.0
+_LABELED_SIZES = (10, 25, 50, 100, 200, 500, 1000, 2500)
 _LABELED_SECONDS = {200: 1.0, 2500: 30.0}
 _UNLABELED_SECONDS = {10: 0.04, 50: 0.58, 100: 2.43, 200: 7.30, 500: 30.0}
 _UNLABELED_RATIOS = {10: 1.94, 50: 3.72, 100: 4.92, 200: 6.01}
@@ -31,9 +33,9 @@ def _summary(objects: int, plans: list[Plan]) -> Row:
 
 
 def labeled(settings: Settings) -> Finding:
-    settings.plan(square_scene(1000, 0), "tsp", _TIME_LIMIT)  # loads the compiled loops
+    warm_up()
     rows = []
-    for objects in (10, 25, 50, 100, 200, 500, 1000, 2500):
+    for objects in _LABELED_SIZES:
         seeds = settings.seeds(10, 100) if objects <= 200 else settings.seeds(2, 10)
         scenes = [square_scene(objects, seed) for seed in seeds]
         # Each gets a copy, so that none profits from the indexes that another has built.
@@ -63,9 +65,9 @@ def labeled(settings: Settings) -> Finding:
 
 
 def unlabeled(settings: Settings) -> Finding:
-    settings.plan(grouped_by_shape(square_scene(50, 0)), "tsp", _TIME_LIMIT)  # loads the compiled loops
+    warm_up()
     rows = []
-    for objects in settings.either((10, 50, 100, 200), (10, 50, 100, 200, 500)):
+    for objects in (size for size in _UNLABELED_SECONDS if size <= 200 or not settings.quick):
         scenes = [square_scene(objects, seed) for seed in settings.seeds(5, 100 if objects <= 200 else 10)]
         best = [settings.plan(grouped_by_shape(scene), "tsp", settings.either(10, _TIME_LIMIT)) for scene in scenes]
         others: Row = {
