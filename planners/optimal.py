@@ -19,7 +19,7 @@ from toro_sim.planners.incumbent import Incumbent, with_bounds
 from toro_sim.planners.options import Options
 from toro_sim.planners.problem import Problem
 from toro_sim.planners.routes.bounds import grouped_bounds
-from toro_sim.planners.routes.construct import in_order
+from toro_sim.planners.routes.construct import first_route
 from toro_sim.planners.routes.parking import Parking, fewest_parks
 from toro_sim.planners.routes.search import RouteSearch
 from toro_sim.planners.tours.scene_tour import shortest_plan
@@ -54,7 +54,7 @@ class _Run:
                 raise
             raise NoPlanError("no plan found for the nearest sharing of the groups' goals; add slots") from error
         if self._best is None or self._parking is None or len(parking.order) <= len(self._parking.order):
-            best = Incumbent(problem, in_order(problem, parking.order, range(problem.size)))
+            best = Incumbent(problem, first_route(problem, parking.order))
             best.fewest += parking.bound
             best.raise_bound(problem.loaded_distance)
             self._best, self._parking = best, parking

@@ -1,6 +1,7 @@
 """First routes for an order of parks. Parks happen in that order, which is what keeps the slots from running out."""
 
 import heapq
+import math
 from collections import deque
 from collections.abc import Sequence
 
@@ -8,6 +9,9 @@ import numpy as np
 
 from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.problem import GOAL, Move, Problem, Route
+
+QUICK_SIZE = 1000
+"""Up to this many movers, `nearest_first` takes a few hundredths of a second."""
 
 
 class _Builder:
@@ -48,6 +52,13 @@ class _Builder:
             self._free[slot] = False
         self.route.append(Move(mover, slot))
         return freed
+
+
+def first_route(problem: Problem, parks: Sequence[int]) -> Route:
+    """One that is quick enough to build whatever the deadline."""
+    if problem.size <= QUICK_SIZE:
+        return nearest_first(problem, parks, Deadline(math.inf))
+    return in_order(problem, parks, range(problem.size))
 
 
 def in_order(problem: Problem, parks: Sequence[int], ranks: Sequence[int]) -> Route:

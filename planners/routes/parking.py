@@ -35,6 +35,7 @@ class _Component:
         self.graph = {v: blockers for v, blockers in graph.items() if v not in held}
         self.order: list[int] = []
         self.bound = 0
+        self.short_of_slots = False
         self._smallest: frozenset[int] | None = None
         self._slots = slots
         self._held = len(held)
@@ -84,7 +85,7 @@ class _Component:
 
     def start(self, deadline: Deadline) -> None:
         """Find a first order and the FVS bound."""
-        smallest = minimum_fvs(self.graph, deadline.share(0.8))
+        smallest = minimum_fvs(self.graph, deadline.share(0.6))
         self.bound = smallest.bound
         if smallest.is_minimum:
             self._smallest = smallest.vertices
@@ -100,6 +101,7 @@ class _Component:
                 f"block each other's goals; {enough} would be enough"
             )
         self.order = order
+        self.short_of_slots = len(order) > len(smallest.vertices)
 
     def tighten(self, deadline: Deadline) -> None:
         """Park fewer, or prove that it cannot be done."""
@@ -193,5 +195,6 @@ def fewest_parks(problem: Problem, deadline: Deadline) -> Parking:
         component.start(deadline)
     later = deadline.share(0.7)
     for component in components:
-        component.tighten(later)
+        if component.short_of_slots:
+            component.tighten(later)
     return Parking(components)

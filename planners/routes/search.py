@@ -18,7 +18,7 @@ from toro_sim.planners.incumbent import Incumbent
 from toro_sim.planners.problem import Route
 from toro_sim.planners.routes.anneal import HOT, WARM, anneal
 from toro_sim.planners.routes.bounds import any_route_bound
-from toro_sim.planners.routes.construct import in_order, nearest_first
+from toro_sim.planners.routes.construct import QUICK_SIZE, in_order, nearest_first
 from toro_sim.planners.routes.depth_first import DepthFirst
 from toro_sim.planners.routes.flow_bound import LARGEST_FLOW, FlowBound
 from toro_sim.planners.routes.parking import Parking
@@ -43,6 +43,8 @@ _IDLE_ROUNDS = 3
 _EARLY_ROUND = 1
 """The bounding core takes over the route that this round of annealing ends with."""
 _FLOW_NODES = 500
+_CROWDED = 1.3
+"""With more overlaps for each mover, the search bounds a middling scene better than the linear program does."""
 _RARE_OVERLAPS = 0.1
 """Up to this many overlaps for each mover, branching on the linear program beats the search."""
 _FEW_OVERLAPS = 0.25
@@ -62,7 +64,8 @@ class RouteSearch:
     def run(self) -> None:
         """Raises `TimeoutError` at the deadline."""
         best, problem, deadline = self._best, self._problem, self._deadline
-        best.offer(nearest_first(problem, self._parking.order, deadline))
+        if problem.size > QUICK_SIZE:
+            best.offer(nearest_first(problem, self._parking.order, deadline))
         best.raise_bound(any_route_bound(problem, deadline.share(0.3)))
         if best.proven:
             return
@@ -134,7 +137,8 @@ class RouteSearch:
         if _SEARCHABLE < self._problem.size <= _LARGEST_SEARCH and (sets := self._all_sets(_ROOT_CELLS // actions**2)):
             best.offer(anneal(self._problem, best.route, _SWEEPS // 4, 0, HOT, np.random.default_rng(0), deadline))
             search = DepthFirst(best, sets, deadline)
-            search.deepen(_SEARCH_WORK[0] / actions)
+            crowded = self._overlaps > _CROWDED and self._problem.size <= 2 * _SEARCHABLE
+            search.deepen(_SEARCH_WORK[0] * (10 if crowded else 1) / actions)
         if not best.proven and self._problem.size <= LARGEST_FLOW:
             with suppress(TimeoutError):
                 flows = FlowBound(best, parking.candidates)

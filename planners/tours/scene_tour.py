@@ -16,6 +16,7 @@ from toro_sim.planners.incumbent import with_bounds
 from toro_sim.planners.legs import Legs
 from toro_sim.planners.problem import Move, Problem, distances
 from toro_sim.planners.routes.bounds import grouped_bounds
+from toro_sim.planners.routes.construct import first_route
 from toro_sim.planners.tours.cover import BestTour
 from toro_sim.planners.tours.search import search
 
@@ -66,11 +67,11 @@ class SceneTour:
         return Legs.tabled(table, len(table))
 
     def movers(self) -> tuple[list[int], list[int]]:
-        """The movers in turn, and whose goal each mover takes. Without a tour yet, they go in the scene's order."""
+        """The movers in turn, and whose goal each mover takes."""
         n, legs, cover = self._problem.size, self.best.legs, self.best.cover
         goal_of = list(range(n))
         if cover is None:
-            return list(range(n)), goal_of
+            return [move.mover for move in first_route(self._problem, [])], goal_of
         # The nodes run: first rest, a head, a tail, a head, ...
         heads, tails = (cover.order(legs)[1:-1].reshape(-1, 2) - [legs.size + 1, 1]).T.tolist()
         if self._one_group:
