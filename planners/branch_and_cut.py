@@ -1,4 +1,4 @@
-"""Branch and cut on a `LegProgram`, for tours and for routes among overlaps.
+"""Branch and cut for tours, for routes among overlaps and for feedback vertex sets.
 
 Each node of the tree fixes some variables and solves the program under the model's cuts. Every solution lies under
 one open node or is no better than the best, so the least bound among the open nodes holds for all.
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from toro_sim.planners.compiled import Ints
 from toro_sim.planners.deadline import Deadline
-from toro_sim.planners.leg_program import INTEGRAL, LegProgram, stalled
+from toro_sim.planners.linear_program import INTEGRAL, LinearProgram, stalled
 
 _FREE = 2
 """Marks a variable that a node fixes at neither 0 nor 1."""
@@ -38,7 +38,7 @@ class Best(Protocol):
 
 class Model(Protocol):
     @property
-    def program(self) -> LegProgram: ...
+    def program(self) -> LinearProgram: ...
 
     def add_broken_cuts(self, deadline: Deadline) -> bool:
         """Add cuts that the last solution breaks, and say if there were any. It may drop old ones."""
@@ -48,9 +48,13 @@ class Model(Protocol):
 
 
 class Tree:
-    """The program must hold every leg that a solution better than the best can use."""
+    """The program must hold every variable that a solution better than the best can use.
 
-    def __init__(self, best: Best, model: Model) -> None:
+    If every solution costs a `whole` number, bounds are rounded up, and the search goes deep among equal ones.
+    """
+
+    def __init__(self, best: Best, model: Model, *, whole: bool = False) -> None:
+        self._whole = whole
         self._best, self._model, self._program = best, model, model.program
         self._binary = model.program.binary
         self._fixed = np.full(len(self._binary), _FREE, dtype=np.int8)
@@ -71,7 +75,8 @@ class Tree:
             self.nodes += 1
             bound, _, fixed = heapq.heappop(self._open)
             if bound < min(best.cutoff, self._floor) and self._solve(fixed, deadline):
-                self._branch(max(bound, self._program.objective))
+                objective = self._program.objective
+                self._branch(max(bound, math.ceil(objective - 100 * INTEGRAL) if self._whole else objective))
             best.raise_bound(min(self._floor, self._open[0][0] if self._open else math.inf))
         return not best.proven
 
@@ -97,7 +102,7 @@ class Tree:
 
     def _branch(self, bound: float) -> None:
         program = self._program
-        room = self._best.cutoff - program.objective
+        room = max(self._best.cutoff - program.objective, INTEGRAL)  # the model may just have found a better solution
         fixed = self._fixed.copy()
         settled = self._binary & (fixed == _FREE) & (np.abs(program.reduced) > room)
         fixed[settled] = program.reduced[settled] < 0

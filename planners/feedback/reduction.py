@@ -4,9 +4,10 @@ A vertex with a loop is in every FVS. One with at most one predecessor or succes
 neighbour lies on all its cycles; it is bypassed.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from toro_sim.planners.feedback.digraph import Graph, reverse
+from toro_sim.planners.deadline import Deadline
+from toro_sim.planners.feedback.digraph import Graph, cyclic_core, reverse, shortest_cycle_through
 
 
 class Reduction:
@@ -21,8 +22,13 @@ class Reduction:
     def copy(self) -> "Reduction":
         return Reduction(self.successors, self.taken)
 
-    def busiest(self) -> int:
-        return max(self.successors, key=lambda v: len(self.successors[v]) * len(self.predecessors[v]))
+    def busiest(self, shares: Sequence[float] = ()) -> int:
+        """The vertex with the most paths through it, weighed by its share in a fractional FVS if there is one."""
+
+        def paths(v: int) -> float:
+            return len(self.successors[v]) * len(self.predecessors[v]) * (shares[v] + 0.05 if shares else 1)
+
+        return max(self.successors, key=paths)
 
     def take(self, vertex: int) -> None:
         self.taken.append(vertex)
@@ -61,3 +67,15 @@ class Reduction:
                 pending += [v for side in self._remove(vertex) for v in side]
             elif min(len(self.successors[vertex]), len(self.predecessors[vertex])) <= 1:
                 pending += self._join_around(vertex)
+
+
+def greedy_fvs(graph: Graph, seed: set[int], deadline: Deadline, shares: Sequence[float] = ()) -> set[int]:
+    """Complete `seed` to an FVS by taking the busiest vertices, then put back those that are not needed."""
+    reduction = Reduction(cyclic_core(graph, seed))
+    while reduction.successors:
+        reduction.take(reduction.busiest(shares))
+    vertices = seed | set(reduction.taken)
+    for vertex in [*reversed(reduction.taken), *sorted(seed)]:
+        if not deadline.passed and shortest_cycle_through(graph, vertex, avoid=vertices) is None:
+            vertices.remove(vertex)
+    return vertices

@@ -19,8 +19,9 @@ from toro_sim.planners.compiled import Bools, Ints
 from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.feedback.digraph import light_cycles
 from toro_sim.planners.incumbent import Incumbent
-from toro_sim.planners.leg_program import Cut, LegProgram, cheapest, stalled
+from toro_sim.planners.leg_program import Cut, LegProgram, cheapest
 from toro_sim.planners.legs import Legs
+from toro_sim.planners.linear_program import stalled
 from toro_sim.planners.problem import GOAL, Move, Problem, Route, distances
 from toro_sim.planners.routes.layout import Layout
 from toro_sim.planners.routes.path_cuts import SINK, SOURCE, Network, path_cuts
@@ -59,8 +60,8 @@ class FlowBound:
         self._slots = np.tile(1 + n + np.arange(k), c)
         ends = sparse.csc_array((-np.ones(c * k), (self._slots, c + np.arange(c * k))), shape=(size, c + c * k))
         degrees = (np.arange(size) <= n).astype(float)
-        self.program = LegProgram(Legs.tabled(table, 0), degrees, np.append(np.zeros(c), detours), ends)
-        self.program.add_constant(problem.loaded_distance)
+        self.program = LegProgram(Legs.tabled(table, 0), degrees, problem.loaded_distance)
+        self.program.add_extras(np.append(np.zeros(c), detours), ends)
         self._nowhere = np.zeros(size, dtype=bool)
         links = np.hstack([-np.eye(c), np.repeat(np.eye(c), k, axis=1)])
         rows = [Cut(self._nowhere, self._nowhere, 0.0, 0.0, link) for link in links]

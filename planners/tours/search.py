@@ -18,8 +18,9 @@ from toro_sim.planners.anytime import CORES, side_by_side
 from toro_sim.planners.branch_and_cut import Tree
 from toro_sim.planners.compiled import Ints
 from toro_sim.planners.deadline import Deadline
-from toro_sim.planners.leg_program import INTEGRAL, LegProgram, cheapest, stalled
+from toro_sim.planners.leg_program import LegProgram, cheapest
 from toro_sim.planners.legs import Legs
+from toro_sim.planners.linear_program import INTEGRAL, stalled
 from toro_sim.planners.tours.assignment import Assignment, assign
 from toro_sim.planners.tours.cover import BestTour, Cover, patched
 from toro_sim.planners.tours.exchange import neighbour_lists, places_in_line, shortened

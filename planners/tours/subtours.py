@@ -9,7 +9,8 @@ import numpy as np
 from toro_sim.model.shapes import Floats
 from toro_sim.planners.compiled import Bools, Ints, Kernel, helper
 from toro_sim.planners.deadline import Deadline, Flag
-from toro_sim.planners.leg_program import INTEGRAL, Cut, LegProgram
+from toro_sim.planners.leg_program import Cut, LegProgram
+from toro_sim.planners.linear_program import INTEGRAL
 from toro_sim.planners.tours.cover import Cover
 
 _LIGHT = 2 - 1e-3

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 import toro_sim
 from toro_sim import InputError, LimitError, feedback_vertex_set, minimum_feedback_vertex_sets
 from toro_sim.planners.deadline import Deadline
+from toro_sim.planners.feedback import minimum
 from toro_sim.planners.feedback.listing import feedback_sets
 
 import exhaustive
@@ -53,6 +54,17 @@ def test_the_papers_exact_methods_agree_with_brute_force(method, graph):
 def test_the_exact_methods_agree_beyond_brute_force(seed):
     graph = digraph(random_graph(seed, 18, 0.11))
     assert len({len(feedback_vertex_set(graph, method, 120).vertices) for method in EXACT}) == 1
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_tree_and_the_covering_loop_agree(seed, monkeypatch):
+    graph = digraph(random_graph(seed, 45, 0.09))
+    found = []
+    for share in (-1, 2):
+        monkeypatch.setattr(minimum, "_MUTUAL", share)
+        found.append(feedback_vertex_set(graph, time_limit=120))
+        assert nx.is_directed_acyclic_graph(graph.subgraph(graph.nodes - found[-1].vertices))
+    assert len({size for each in found for size in (each.bound, len(each.vertices))}) == 1
 
 
 @pytest.mark.parametrize("method", HEURISTIC)
