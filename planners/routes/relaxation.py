@@ -25,7 +25,7 @@ _CELLS = 3_000_000
 _CELLS_PER_SET = 25_000
 """But that search takes the sets of parked objects one by one, and the table takes them all at once."""
 _MOST_CELLS = 30_000_000
-"""Keeps the table within 240 MB."""
+"""Keeps the table within 400 MB."""
 
 
 class Step(NamedTuple):
@@ -46,15 +46,19 @@ class Layer(NamedTuple):
 
 def steps(problem: Problem, codes: Codes) -> Iterator[Step]:
     room = np.bitwise_count((codes >> _HALF) & ~codes) < len(problem.slots)
+    # Layers are mostly short, so calls to NumPy are what costs time; these two masks spare most of them.
+    in_some, in_all = int(np.bitwise_or.reduce(codes)), int(np.bitwise_and.reduce(codes))
     for v, blockers in enumerate(problem.blocker_masks):
         start, flag = 1 << v, 1 << (v + _HALF)
-        status, free = codes & (start | flag), codes & blockers == 0
-        if len(rows := np.flatnonzero(free & (status == start))):
-            yield Step(v, "direct", rows, codes[rows] ^ start)
-        if len(rows := np.flatnonzero(room & (status == start | flag))):
+        if not in_all & blockers:
+            status = codes & (start | flag | blockers)
+            if in_some & start and not in_all & flag and len(rows := (status == start).nonzero()[0]):
+                yield Step(v, "direct", rows, codes[rows] ^ start)
+            if in_some & flag and not in_all & start and len(rows := (status == flag).nonzero()[0]):
+                yield Step(v, "fetch", rows, codes[rows] ^ flag)
+        both = start | flag
+        if in_some & both == both and len(rows := (room & (codes & both == both)).nonzero()[0]):
             yield Step(v, "park", rows, codes[rows] ^ start)
-        if len(rows := np.flatnonzero(free & (status == flag))):
-            yield Step(v, "fetch", rows, codes[rows] ^ flag)
 
 
 def tabulate(problem: Problem, park_sets: Sequence[Sequence[int]], deadline: Deadline) -> list[Layer] | None:
@@ -66,8 +70,10 @@ def tabulate(problem: Problem, park_sets: Sequence[Sequence[int]], deadline: Dea
     roots = {unmoved | sum(1 << v for v in (*parks, *problem.held)) << _HALF for parks in park_sets}
     most_cells = min(_MOST_CELLS, _CELLS + _CELLS_PER_SET * len(park_sets))
     reached = [np.array(sorted(roots), dtype=np.int64)]
+    taken = []
     while reached[-1][0]:
-        codes = np.concatenate([step.after for step in steps(problem, reached[-1])])
+        taken.append(list(steps(problem, reached[-1])))
+        codes = np.concatenate([step.after for step in taken[-1]])
         codes.sort(kind="stable")  # merges the sorted runs, several times faster than `np.unique`
         reached.append(codes[np.append(True, codes[1:] != codes[:-1])])
         if deadline.passed or sum(map(len, reached)) * len(places) > most_cells:
@@ -84,7 +90,7 @@ def tabulate(problem: Problem, park_sets: Sequence[Sequence[int]], deadline: Dea
     layers = [Layer(reached[-1], np.abs(places - problem.finish)[None, :])]
     for below, codes in pairwise(reversed(reached)):
         table = np.full((len(codes), len(places)), np.inf)
-        for v, kind, rows, after in steps(problem, codes):
+        for v, kind, rows, after in taken.pop():
             if deadline.passed:
                 return None
             targets = below.searchsorted(after)

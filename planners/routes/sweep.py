@@ -18,7 +18,9 @@ from toro_sim.planners.incumbent import Incumbent
 from toro_sim.planners.problem import GOAL, Move, Problem
 from toro_sim.planners.routes.relaxation import Codes, Layer, steps
 
-_WIDTHS = (256, 4096)
+_WIDTHS = (256, 2048, 16384, 131072)
+_SMALL = 14
+"""With more movers than this, the compiled search is worth loading in place of the two widest sweeps."""
 _EMPTY = -1
 
 
@@ -42,7 +44,7 @@ def sweep(best: Incumbent, layers: list[Layer], deadline: Deadline) -> Iterator[
     """Offer `best` short routes through `layers`, and yield rising bounds on all such routes."""
     bound = float(layers[0].to_go[:, -1].min())
     yield bound
-    for width in _WIDTHS:
+    for width in _WIDTHS if best.problem.size <= _SMALL else _WIDTHS[:2]:
         if bound < best.cutoff:
             yield (bound := _sweep_once(best, layers, width, deadline))
 

@@ -73,7 +73,8 @@ sys.modules.update(pybullet=None, cv2=None, numba=None, pulp=None, elkai=None, m
 import toro_sim
 from toro_sim.cli import main
 for scenario in (1, 2, 3):
-    assert toro_sim.compare(scenario=scenario, physics=False).results[0].proven_optimal == 3
+    played = toro_sim.compare(scenario=scenario, planners=["optimal"], episodes=20, physics=False)
+    assert played.results[0].proven_optimal == 20
 assert toro_sim.plan(toro_sim.random_scene(12, overlap=False, labeled=False)).status == "optimal"
 assert toro_sim.plan(toro_sim.random_scene(200, overlap=False)).status == "optimal"
 main(["plan", {str(DATA / "scene-1.json")!r}])
