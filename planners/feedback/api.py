@@ -11,7 +11,7 @@ from toro_sim.model.scene_check import check_scene
 from toro_sim.planners.anytime import supervise
 from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.feedback.digraph import Graph
-from toro_sim.planners.feedback.methods import find_set, list_sets
+from toro_sim.planners.feedback.methods import EXACT_METHODS, METHODS, find_set, list_sets
 from toro_sim.planners.feedback.minimum import FeedbackSet
 from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Options
 from toro_sim.planners.problem import Problem
@@ -43,6 +43,7 @@ def feedback_vertex_set(
     `method` is `exact`, or the paper's `ilp-constraint`, `ilp-enumerate`, `msch`, `mch` or `mdh`. At the time limit
     `exact` gives its best set so far. The others raise `LimitError` if they have none, or would exhaust memory.
     """
+    _require_known(method, METHODS)
     nodes, numbered = _numbered(graph)
     deadline = Deadline(Options(time_limit).time_limit)
     found = _in_time(lambda: find_set(numbered, method, solver, deadline.share(0.95)), method, deadline)
@@ -61,12 +62,18 @@ def minimum_feedback_vertex_sets(
 
     Raises `LimitError` if the list is not complete by the time limit, or would exhaust memory.
     """
+    _require_known(method, EXACT_METHODS)
     if most is not None and most < 1:
         raise InputError(f"most must be 1 or more, not {most}")
     nodes, numbered = _numbered(graph)
     deadline = Deadline(Options(time_limit).time_limit)
     sets = _in_time(lambda: list_sets(numbered, method, solver, most, deadline), method, deadline)
     return [frozenset(nodes[v] for v in vertices) for vertices in sets]
+
+
+def _require_known(method: str, methods: tuple[str, ...]) -> None:
+    if method not in methods:
+        raise InputError(f"the method must be one of {', '.join(methods)}, not {method!r}")
 
 
 def _numbered(graph: "nx.DiGraph[_Node]") -> tuple[list[_Node], Graph]:

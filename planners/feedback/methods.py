@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice, product
 from typing import TYPE_CHECKING
 
-from toro_sim.model.errors import InputError, LimitError
+from toro_sim.model.errors import LimitError
 from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.feedback.digraph import Graph, cyclic_components
 from toro_sim.planners.feedback.listing import minimum_sets
@@ -24,7 +24,6 @@ _MOST_LISTED = 2_000_000
 
 def find_set(graph: Graph, method: str, solver: str, deadline: Deadline) -> FeedbackSet[int]:
     """Only `exact` has an answer at any deadline; the others raise `TimeoutError`."""
-    _require_known(method, METHODS)
     if method == "exact":
         return minimum_fvs(graph, deadline)
     found = [
@@ -38,7 +37,6 @@ def find_set(graph: Graph, method: str, solver: str, deadline: Deadline) -> Feed
 
 def list_sets(graph: Graph, method: str, solver: str, most: int | None, deadline: Deadline) -> list[frozenset[int]]:
     """The minimum sets, or the first `most` of them. Raises `TimeoutError` at the deadline."""
-    _require_known(method, EXACT_METHODS)
     choices: list[list[frozenset[int]]] = []
     count, size = 1, 0
     for part in cyclic_components(graph):
@@ -70,8 +68,3 @@ def _program(part: Graph, method: str, solver: str, deadline: Deadline) -> "IlpC
     from toro_sim.planners.paper.fvs_programs import IlpConstraint, IlpEnumerate
 
     return (IlpConstraint if method == "ilp-constraint" else IlpEnumerate)(part, solver, deadline)
-
-
-def _require_known(method: str, methods: tuple[str, ...]) -> None:
-    if method not in methods:
-        raise InputError(f"the method must be one of {', '.join(methods)}, not {method!r}")

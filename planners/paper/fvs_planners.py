@@ -76,6 +76,9 @@ class PaperRun:
                 self._offer(nearest_first(problem, order, self.deadline))
                 route, outcome = min_dist(problem, parks, self._solver, self.deadline)
                 if route:
+                    # A heuristic's set can hold needless objects. The paper parks them, unlike the stand-in above.
+                    if self._best and len(self._best.route) < len(route):
+                        self._best = None
                     self._offer(route)
                 if outcome == "optimal":
                     self.distances.append(problem.distance(route))

@@ -30,6 +30,7 @@ _JUDGING = 0.45
 _HOPELESS = 7.0
 """A move that costs this many times the temperature is never drawn."""
 _LONG_LEG = 1.0
+"""A swap is not looked into if its first new leg is this much longer than the first two that it drops."""
 _STAGES = 40
 _SETTLING = 12
 """Steps per action that a trial gets before it is judged, and again while it is."""

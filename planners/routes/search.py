@@ -38,6 +38,7 @@ _SEARCH_WORK = (1e7, 2e9)
 """States times actions that the search gets there before the linear program, and after it."""
 _SWEEPS = 500
 _TRIALS = 30
+"""The effort of a first round of annealing. Later rounds take up to `_LONGEST_ROUND` times as much."""
 _LONGEST_ROUND = 64
 _IDLE_ROUNDS = 3
 _EARLY_ROUND = 1

@@ -54,6 +54,7 @@ class _Now(NamedTuple):
     reach: Floats
     via: Ints
     columns: Ints
+    """These three are the work arrays of `_augment`."""
 
 
 class _Path(NamedTuple):
@@ -66,16 +67,20 @@ class _Path(NamedTuple):
     row_of: Ints
     column_of: Ints
     keys: Ints
+    """The state's loose key and its real one."""
     distance: Floats
     to_go: Floats
     old_column: Floats
+    """The costs of a fetch before its slot was known."""
     options: Ints
     """Pairs of an action and a slot, the most promising last."""
     totals: Floats
     untried: Ints
     free: Ints
+    """The number of empty slots."""
     route: Ints
     best: Ints
+    """Like `route`, pairs of an action and its slot."""
 
 
 class Searcher:
@@ -162,6 +167,7 @@ def _cost(costs: ActionCosts, now: _Now, row: int, action: int) -> float:
 
 @helper
 def _toggle(table: _Table, path: _Path, depth: int, kind: int, code: int) -> None:
+    """Put a code into the keys or take it out. What goes into the loose key goes into the real one too."""
     for key in range(kind, 2):
         path.keys[depth, key, 0] ^= table.codes[code, 0]
         path.keys[depth, key, 1] ^= table.codes[code, 1]

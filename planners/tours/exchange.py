@@ -24,6 +24,7 @@ _HOPS = 30
 """The legs of a kick are up to this many steps among neighbours apart."""
 _GAIN = 1e-7
 _HEAT = 1.5
+"""The first temperature, in units of `_spread`."""
 
 
 class _Graph(NamedTuple):

@@ -33,6 +33,7 @@ _MOST_LEGS = 60_000
 """With more legs in doubt than this, branching gets nowhere."""
 _LARGEST_PLAIN = 30
 _LARGEST_PLAIN_NARROW = 800
+"""Up to these sizes a proof is usually over before the compiled loops would have loaded."""
 _PLAIN_NODES = 30
 _IDLE_ROUNDS = 4
 _IDLE_SOLVES = (4, 60)

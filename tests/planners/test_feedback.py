@@ -120,7 +120,6 @@ def test_too_many_sets_are_refused_unless_few_are_asked_for():
     [
         (lambda: feedback_vertex_set(nx.Graph()), "must be a networkx DiGraph"),
         (lambda: feedback_vertex_set(nx.DiGraph(), "best"), "one of exact, ilp-constraint"),
-        (lambda: feedback_vertex_set(nx.DiGraph(), "best", 0), "one of exact, ilp-constraint"),
         (lambda: feedback_vertex_set(nx.DiGraph(), time_limit=-1), "time limit"),
         (lambda: feedback_vertex_set(nx.DiGraph([(0, 0)]), "ilp-enumerate", solver="none"), "choose from .*HiGHS"),
         (lambda: minimum_feedback_vertex_sets(nx.DiGraph(), "mdh"), "not 'mdh'"),

@@ -9,7 +9,7 @@ import pytest
 
 import toro_sim
 from toro_sim import InputError, LimitError, NoPlanError, plan
-from toro_sim.planners.paper import min_dist
+from toro_sim.planners.paper import fvs_planners, min_dist
 
 import exhaustive
 from support import DATA, SLOTS, play, small_disc_scene, spread_out, swap, table
@@ -99,6 +99,12 @@ def test_splice_lies_between_the_optimum_and_random_and_closes_in_on_the_first()
         assert splice.bounds.distance <= best.distance < splice.distance < anyhow.distance
         excess.append(splice.distance / best.distance)
     assert excess[1] < excess[0]
+
+
+def test_every_object_of_a_heuristics_set_is_parked(monkeypatch):
+    monkeypatch.setattr(fvs_planners, "find_set", lambda *_: toro_sim.FeedbackSet(frozenset({0, 1}), 1))
+    found = plan(swap(), "fvs-single:mdh")
+    assert (found.action_count, found.bounds.action_count) == (4, 3)
 
 
 def test_min_dist_refuses_a_large_scene():

@@ -52,6 +52,8 @@ def plan(
             say(f"{number:>3}. {action.object}: {action.pick} -> {action.to} {action.place}")
     say(f"{found.status}: {found.action_count} actions, {found.distance:.1f} mm, planned in {found.seconds:.2f} s")
     if found.bounds and found.status != "optimal":
-        say(f"proven lower bounds: {found.bounds.action_count} actions, {found.bounds.distance:.1f} mm")
+        actions, distance = found.bounds.action_count, found.bounds.distance
+        gap = f"; gap {found.distance / distance - 1:.2%}" if actions == found.action_count and distance else ""
+        say(f"proven lower bounds: {actions} actions, {distance:.1f} mm{gap}")
     if output:
         say(f"wrote {output}")
