@@ -32,20 +32,20 @@ def assign(legs: Legs, deadline: Deadline) -> Assignment:
     if not legs.table.size and legs.size > _LARGEST_MATRIX:
         heads, tail_prices, bids = auction(legs, deadline.share(0.7))
         return Assignment(heads, tail_prices, -bids)
+    deadline.enforce()
     costs = legs.rows(np.arange(legs.size))
     heads = linear_sum_assignment(costs)[1]
-    prices = _shortest_paths(costs, heads, deadline)
+    prices = _shortest_paths(costs, heads, deadline.share(0.6))
     return Assignment(heads, (costs - prices).min(axis=1), prices)
 
 
 def _shortest_paths(costs: Floats, heads: Ints, deadline: Deadline) -> Floats:
-    """The heads' prices for an optimal assignment, by Bellman-Ford."""
+    """The heads' prices for an optimal assignment, by Bellman-Ford. Unfinished ones give a weaker bound."""
     tails = np.arange(len(costs))
     extra = costs - costs[tails, heads][:, None]
     prices = np.zeros(len(costs))
     noise = 1e-13 * np.abs(costs[tails, heads]).max()
-    while len(tails):
-        deadline.enforce()
+    while len(tails) and not deadline.passed:
         offered = (extra[tails] + prices[heads[tails], None]).min(axis=0)
         lower = offered < prices - noise
         prices[lower] = offered[lower]
