@@ -15,6 +15,7 @@ CORES = 2
 _T = TypeVar("_T")
 _TICK = 0.05
 _LAST_STRETCH = 0.4
+"""No garbage collection starts this near the deadline."""
 _GRACE = 0.03
 """How long a job gets to hand in its results once it is told to stop."""
 

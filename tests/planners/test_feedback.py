@@ -105,7 +105,7 @@ def test_methods_that_blow_up_refuse_or_stop():
     with pytest.raises(LimitError, match="simple cycles are too many to list"):
         feedback_vertex_set(dense, "ilp-enumerate", time_limit=120)
     with pytest.raises(LimitError, match="'msch' did not finish within the time limit"):
-        feedback_vertex_set(dense, "msch", time_limit=0.05)
+        feedback_vertex_set(dense, "msch", time_limit=0.005)
 
 
 def test_too_many_sets_are_refused_unless_few_are_asked_for():

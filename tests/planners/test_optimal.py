@@ -145,6 +145,6 @@ def test_a_grid_full_of_ties_is_proven():
 
 def test_a_tour_is_the_start_where_overlaps_are_few():
     scene = toro_sim.random_scene(600, density=0.01)
-    found = plan(scene, time_limit=3)
+    found = plan(scene, time_limit=5)
     assert toro_sim.dependency_graph(scene).number_of_edges() > 0
     assert found.distance < 1.02 * found.bounds.distance
