@@ -89,7 +89,7 @@ class PlannerPolicy:
 def _nominal(scene: Scene, index: int, seen: Pose, at_goal: bool) -> Pose:
     """The exact pose that an observed one stands for, so that a placement's small error changes no plan."""
     item = scene.objects[index]
-    known = [item.start] if (scene.goal_at(index, item.start) is not None) == at_goal else []
+    known = [item.start] if (scene.fills[index] is not None) == at_goal else []
     if at_goal and (goal := scene.goal_at(index, seen, PLACEMENT.at_least(scene.tolerance))) is not None:
         known.append(scene.objects[goal].goal)
     if (slot := scene.slot_at(seen, PLACEMENT)) is not None:

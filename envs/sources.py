@@ -1,7 +1,6 @@
 """Where an environment's scenes come from."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import islice
 
 from toro_sim.arm.motion import Motions
@@ -56,7 +55,7 @@ def episode_slots(scene: Scene, wanted: int | None = None) -> tuple[Pose, ...]:
     if wanted is not None and wanted < 0:
         raise InputError(f"slots must be 0 or more, not {wanted}")
     count = min(len(scene.objects), _MOST_SLOTS) if wanted is None else wanted
-    if why_unplayable(replace(scene, buffers=())):
+    if why_unplayable(scene.with_slots(())):
         return lay_out_slots(scene, count)
     motions, shapes = Motions(scene), {item.shape for item in scene.objects}
     candidates = lay_out_slots(scene, 4 * count)

@@ -127,7 +127,7 @@ class ToroTabletopEnv(gymnasium.Env[Any, Any]):
             raise InputError(f"reset() takes no options, but got {sorted(options)}")
         scene = self._source(int(self.np_random.integers(2**63)) if seed is None else seed)
         if scene.buffers is None:
-            scene = replace(scene, buffers=self._slots)
+            scene = scene.with_slots(self._slots)
         if self._simulator:
             _require_playable(scene)
         self._current = Episode(scene, self._table, self._cost, self._max_steps)

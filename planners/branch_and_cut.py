@@ -12,7 +12,6 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from toro_sim.planners.compiled import Ints
 from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.linear_program import INTEGRAL, LinearProgram, stalled
 
@@ -56,8 +55,7 @@ class Tree:
     def __init__(self, best: Best, model: Model, *, whole: bool = False) -> None:
         self._whole = whole
         self._best, self._model, self._program = best, model, model.program
-        self._binary = model.program.binary
-        self._fixed = np.full(len(self._binary), _FREE, dtype=np.int8)
+        self._fixed = np.full(len(model.program.binary), _FREE, dtype=np.int8)
         self._tickets = count()
         self._open = [(-math.inf, next(self._tickets), self._fixed)]
         self._floor = math.inf
@@ -89,7 +87,7 @@ class Tree:
         objectives = []
         while program.solve(deadline, best.cutoff):
             objectives.append(program.objective)
-            fractional = bool(len(self._fractional()))
+            fractional = bool(len(program.fractional))
             if (fractional and stalled(objectives, best.cutoff)) or not self._model.add_broken_cuts(deadline):
                 if not fractional:
                     self._model.offer_whole(deadline)
@@ -97,14 +95,11 @@ class Tree:
                 return fractional
         return False
 
-    def _fractional(self) -> Ints:
-        return np.flatnonzero(self._binary & (np.abs(self._program.values - 0.5) < 0.5 - INTEGRAL))
-
     def _branch(self, bound: float) -> None:
         program = self._program
         room = max(self._best.cutoff - program.objective, INTEGRAL)  # the model may just have found a better solution
         fixed = self._fixed.copy()
-        settled = self._binary & (fixed == _FREE) & (np.abs(program.reduced) > room)
+        settled = program.binary & (fixed == _FREE) & (np.abs(program.reduced) > room)
         fixed[settled] = program.reduced[settled] < 0
         variable = self._choose(room)
         for value in (0, 1):
@@ -115,7 +110,7 @@ class Tree:
     def _choose(self, room: float) -> int:
         """The variable that promises to raise the bound most on both sides."""
         program = self._program
-        variables = self._fractional()
+        variables = program.fractional
         moves = np.array([program.values[variables], 1 - program.values[variables]])
         usual = (self._effects.sum(axis=1, keepdims=True) + room) / (self._probed.sum() + 1)
         probed = self._probed[variables]

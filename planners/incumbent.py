@@ -1,9 +1,8 @@
 """What the stages of `optimal` share: the best route so far and the best bounds on it."""
 
-import math
 from dataclasses import replace
 
-from toro_sim.model.plan import DISTANCE_SLACK, Bounds, Plan
+from toro_sim.model.plan import DISTANCE_SLACK, Bounds, Plan, meets
 from toro_sim.planners.problem import Problem, Route
 
 
@@ -48,4 +47,4 @@ def with_bounds(plan: Plan, bounds: Bounds) -> Plan:
 
 def met(bound: float, distance: float) -> float:
     """`bound`, or `distance` if only rounding sets them apart."""
-    return distance if math.isclose(bound, distance, rel_tol=1e-12, abs_tol=DISTANCE_SLACK) else bound
+    return distance if meets(distance, bound) else bound

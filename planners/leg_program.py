@@ -119,9 +119,12 @@ class LegProgram(LinearProgram):
         self._cut_heads = np.vstack([self._cut_heads, heads])
         return True
 
-    def drop_idle_cuts(self, solves: int) -> None:
-        stay = self.drop_idle_rows(solves)[2 * self.legs.size :]
-        self._cut_tails, self._cut_heads = self._cut_tails[stay], self._cut_heads[stay]
+    def renew_cuts(self, cuts: Sequence[Cut], idle_solves: int) -> bool:
+        """`add_cuts`, which here take the place of those that had no price in so many solves."""
+        if cuts:
+            stay = self.drop_idle_rows(idle_solves)[2 * self.legs.size :]
+            self._cut_tails, self._cut_heads = self._cut_tails[stay], self._cut_heads[stay]
+        return self.add_cuts(cuts)
 
     def price(self, below: float, per_tail: int, deadline: Deadline) -> Priced:
         """The legs with reduced costs under `below`, at most `per_tail` from each tail, and the bound for all legs.

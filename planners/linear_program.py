@@ -37,6 +37,11 @@ class LinearProgram:
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
         self._highs.changeObjectiveOffset(constant)
 
+    @property
+    def fractional(self) -> Ints:
+        """The binary variables that the last solution leaves between 0 and 1."""
+        return np.flatnonzero(self.binary & (np.abs(self.values - 0.5) < 0.5 - INTEGRAL))
+
     def add_columns(self, matrix: sparse.csc_array, costs: Floats, binary: Bools) -> None:
         least, most = np.zeros(len(costs)), np.where(binary, 1.0, np.inf)
         self._highs.addCols(len(costs), costs, least, most, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)

@@ -78,8 +78,9 @@ class PaperRun:
                 if route:
                     # A heuristic's set can hold needless objects. The paper parks them, unlike the stand-in above.
                     if self._best and len(self._best.route) < len(route):
-                        self._best = None
-                    self._offer(route)
+                        self._best = Incumbent(problem, route)
+                    else:
+                        self._offer(route)
                 if outcome == "optimal":
                     self.distances.append(problem.distance(route))
                 finished &= outcome == "optimal"

@@ -9,7 +9,7 @@ from toro_sim.model.scene import Scene
 from toro_sim.planners.anytime import supervise
 from toro_sim.planners.compiled import Ints
 from toro_sim.planners.deadline import Deadline
-from toro_sim.planners.incumbent import met
+from toro_sim.planners.incumbent import with_bounds
 from toro_sim.planners.options import Options
 from toro_sim.planners.problem import Move, Problem, Route
 from toro_sim.planners.tours.assignment import Assignment, assign
@@ -40,9 +40,9 @@ def plan_splice(scene: Scene, options: Options) -> Plan:
     supervise(deadline, lambda: matched.append(assign(problem.empty_legs(tied=0), deadline)))
     if not matched:
         raise LimitError("no plan found: 'splice' did not finish its matching within the time limit")
-    route = _spliced(problem, matched[0].heads - 1)
-    bound = met(problem.loaded_distance + matched[0].bound, problem.distance(route))
-    return problem.to_plan(route, Bounds(problem.size, bound) if problem.labeled else None)
+    plan = problem.to_plan(_spliced(problem, matched[0].heads - 1))
+    bounds = Bounds(problem.size, problem.loaded_distance + matched[0].bound)
+    return with_bounds(plan, bounds) if problem.labeled else plan
 
 
 def _spliced(problem: Problem, following: Ints) -> Route:

@@ -176,9 +176,7 @@ class FlowBound:
             fetches = before[k, size + self._slots] & after[k, 1 + self._parked]
             extras = np.append((1.0 * relied[k] - crossing)[self._candidates], 1.0 * parks + fetches)
             cuts.append(Cut(before[k, :size], after[k, size:], 1.0 - crossing.sum(), np.inf, extras))
-        if cuts:
-            program.drop_idle_cuts(_IDLE_SOLVES)
-        return program.add_cuts(cuts)
+        return program.renew_cuts(cuts, _IDLE_SOLVES)
 
 
 def _merged_slots(problem: Problem, movers: Ints) -> tuple[Floats, Floats, Ints]:

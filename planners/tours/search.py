@@ -20,7 +20,7 @@ from toro_sim.planners.compiled import Ints
 from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.leg_program import LegProgram, cheapest
 from toro_sim.planners.legs import Legs
-from toro_sim.planners.linear_program import INTEGRAL, stalled
+from toro_sim.planners.linear_program import stalled
 from toro_sim.planners.tours.assignment import Assignment, assign
 from toro_sim.planners.tours.cover import BestTour, Cover, patched
 from toro_sim.planners.tours.exchange import neighbour_lists, places_in_line, shortened
@@ -141,24 +141,24 @@ class _Search:
             self._shorten(1)
         objectives: list[float] = []
         while not best.proven and not stalled(objectives, best.length):
-            if cuts := self.add_broken_cuts(deadline):
+            if self.add_broken_cuts(deadline):
                 program.solve(deadline)
                 objectives.append(program.objective)
-            if (not cuts or len(objectives) % _CUT_ROUNDS == 0) and not self._add_priced_legs(deadline) and not cuts:
+                if len(objectives) % _CUT_ROUNDS == 0:
+                    self._add_priced_legs(deadline)
+            elif not self._add_priced_legs(deadline):
                 return
         self._add_priced_legs(deadline)
 
     def _add_priced_legs(self, deadline: Deadline) -> bool:
         added = self.program.add_priced_legs(self._best.raise_bound, deadline)
-        if np.all(np.abs(self.program.flows - 0.5) > 0.5 - INTEGRAL):
+        if not len(self.program.fractional):
             self.offer_whole(deadline)
         return added
 
     def add_broken_cuts(self, deadline: Deadline) -> bool:
         cuts = subtour_cuts(self.program, deadline, compiled=self._compiled)
-        if cuts:
-            self.program.drop_idle_cuts(self._idle_solves)
-        return self.program.add_cuts(cuts)
+        return self.program.renew_cuts(cuts, self._idle_solves)
 
     def offer_whole(self, deadline: Deadline) -> None:
         taken = self.program.flows > 0.5

@@ -52,7 +52,7 @@ def compare(
             shape=shape,
             density=density,
             overlap=overlap,
-            planners=[name.strip() for name in planners.split(",") if name.strip()],
+            planners=options.names(planners),
             episodes=episodes,
             seed=seed,
             time_limit=time_limit,

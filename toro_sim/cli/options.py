@@ -21,3 +21,8 @@ Seed = Annotated[int, Option(metavar="S", help="Fixes all random choices.")]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="For each plan; the best so far is then returned.")]
 Solver = Annotated[str, Option(metavar="NAME", help="The PuLP solver for the paper's integer programs.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def names(text: str) -> list[str]:
+    """The entries of an option such as `--planners a,b`."""
+    return [name.strip() for name in text.split(",") if name.strip()]

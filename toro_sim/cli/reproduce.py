@@ -25,7 +25,7 @@ def reproduce(
     findings = toro_sim.reproduce(
         output,
         quick=quick,
-        only=None if only is None else [name.strip() for name in only.split(",") if name.strip()],
+        only=None if only is None else options.names(only),
         seed=seed,
         solver=solver,
         on_start=lambda name: note(f"running {name}"),

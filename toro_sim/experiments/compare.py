@@ -1,7 +1,6 @@
 """Plays planners on the same seeded scenes, through the Gymnasium environment."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import lru_cache
 from itertools import product
 from os import PathLike
@@ -79,7 +78,7 @@ def compare(
     report(0, total)
     for (name, source), episode_seed in product(sources, range(seed, seed + episodes)):
         scene = source(episode_seed)
-        scene = replace(scene, buffers=episode_slots(scene))
+        scene = scene.with_slots(episode_slots(scene))
         hindrance = why_unplayable(scene) if physics else None
         if hindrance:
             notes.setdefault(name, f"{name}: played without physics, because {hindrance}")

@@ -15,6 +15,10 @@ DISTANCE_SLACK = 1e-6
 """A distance within this many mm of its bound meets it; sums in another order round differently."""
 
 
+def meets(distance: float, bound: float) -> bool:
+    return math.isclose(distance, bound, rel_tol=1e-12, abs_tol=DISTANCE_SLACK)
+
+
 @dataclass(frozen=True)
 class Action:
     """Lift `object` at `pick`, carry it above all others and put it down at `place`."""
@@ -67,7 +71,7 @@ class Plan:
         proven = (
             self.bounds is not None
             and self.action_count == self.bounds.action_count
-            and math.isclose(self.distance, self.bounds.distance, rel_tol=1e-12, abs_tol=DISTANCE_SLACK)
+            and meets(self.distance, self.bounds.distance)
         )
         return "optimal" if proven else "feasible"
 
