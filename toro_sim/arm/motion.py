@@ -32,9 +32,8 @@ class Motions:
 
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
-        objects = max((item.shape.height for item in scene.objects), default=0.0)
         obstacles = max((obstacle.shape.height for obstacle in scene.obstacles), default=0.0)
-        self.height = max(objects, obstacles) + objects + HEADROOM
+        self.height = max(scene.tallest, obstacles) + scene.tallest + HEADROOM
 
     def above(self, point: Point, wrist: float = WRIST_MIDDLE) -> MoveTo:
         return MoveTo(*point, self.height, wrist)

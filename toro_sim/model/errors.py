@@ -9,6 +9,10 @@ class InputError(ToroError, ValueError):
     """A file, scene or argument is wrong. Commands exit with status 2."""
 
 
+class PictureError(InputError):
+    """A picture cannot be had, or is not good enough to measure from. The message says what to do."""
+
+
 class NoPlanError(ToroError):
     """No plan exists, or the planner found none; the message says which. Commands exit with status 1."""
 

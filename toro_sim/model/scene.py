@@ -152,6 +152,16 @@ class Scene:
         """The radius of a disc that covers any object at any yaw; 0 if there are none."""
         return max((item.shape.extent for item in self.objects), default=0.0)
 
+    @property
+    def tallest(self) -> float:
+        """The height of the tallest object; 0 if there are none."""
+        return max((item.shape.height for item in self.objects), default=0.0)
+
+    @property
+    def slot_outlines(self) -> list[shapely.Polygon]:
+        """The slots as they are drawn on the table."""
+        return [shapely.Point(slot.xy).buffer(self.extent or 10.0, 8) for slot in self.slots]
+
     @cached_property
     def slot_discs(self) -> Footprints:
         """What each slot needs free to take any object."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from toro_sim.model.errors import InputError
@@ -75,15 +76,28 @@ OVERHEAD = Camera(eye=(225, 0, 420), target=(225, 0, 0), up=(1, 0, 0), size=(192
 def overhead_camera(scene: Scene, size: tuple[int, int] = OVERHEAD.size) -> Camera:
     """The rig's camera or, for a workspace that it cannot see whole, the same one centred and raised."""
     camera = replace(OVERHEAD, size=size)
-    left, bottom, right, top = scene.workspace.outline.bounds
-    tallest = max((item.shape.height for item in scene.objects), default=0.0)
-    pixels = camera.project([(left, bottom, tallest), (right, top, tallest)])
-    if tallest < camera.eye[2] and ((pixels >= 0) & (pixels < size)).all():
+    if sees(camera, scene.workspace.outline.envelope, scene.tallest):
         return camera
     left, bottom, right, top = scene.bounds
-    z = tallest + 1.05 * camera.matrix[0, 0] * max((top - bottom) / size[0], (right - left) / size[1])
+    z = scene.tallest + 1.05 * camera.matrix[0, 0] * max((top - bottom) / size[0], (right - left) / size[1])
     x, y = (left + right) / 2, (bottom + top) / 2
     return replace(camera, eye=(x, y, z), target=(x, y, 0))
+
+
+def sees(camera: Camera, area: shapely.Geometry, height: float) -> bool:
+    """Whether all of `area` is in the picture, up to `height` above the table."""
+    corners = shapely.get_coordinates(area)
+    pixels = camera.project([np.insert(corners, 2, z, axis=1) for z in (0, height)])
+    return height < camera.eye[2] and bool(((pixels >= 0) & (pixels < camera.size)).all())
+
+
+def raised_to_see(camera: Camera, scene: Scene) -> Camera:
+    """`camera`, backed away until it sees an object anywhere in the workspace or in a slot."""
+    area = shapely.GeometryCollection([scene.workspace.outline, *scene.slot_outlines])
+    while not sees(camera, area, scene.tallest):
+        x, y, z = np.add(camera.target, 1.02 * np.subtract(camera.eye, camera.target))
+        camera = replace(camera, eye=(x, y, z))
+    return camera
 
 
 def side_camera(size: tuple[int, int]) -> Camera:

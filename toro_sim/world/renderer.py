@@ -4,11 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from toro_sim.world.camera import TABLE, Camera, Picture
+from toro_sim.world.camera import TABLE, Camera, Picture, Vector
 from toro_sim.world.engine import MM, Engine, bullet
 
+LIGHT: Vector = (0.45, -0.25, 1.0)
+"""The way to the lamp."""
 
-def capture(engine: Engine, camera: Camera, labels: Mapping[int, int]) -> Picture:
+
+def capture(engine: Engine, camera: Camera, labels: Mapping[int, int], light: Vector) -> Picture:
     """`labels` gives the segmentation label of each body that is not part of the table."""
     width, height = camera.size
     near, far = 0.1 * camera.distance * MM, camera.far * MM
@@ -27,7 +30,7 @@ def capture(engine: Engine, camera: Camera, labels: Mapping[int, int]) -> Pictur
         view,
         projection,
         renderer=bullet.ER_TINY_RENDERER,
-        lightDirection=[0.45, -0.25, 1.0],
+        lightDirection=light,
         lightAmbientCoeff=0.55,
         lightDiffuseCoeff=0.5,
         lightSpecularCoeff=0.0,

@@ -15,9 +15,9 @@ from toro_sim.model.fault import Fault
 from toro_sim.model.scene import Scene
 from toro_sim.model.shapes import Pose, Tolerance
 from toro_sim.world.bodies import add_body
-from toro_sim.world.camera import ARM, OBSTACLE, Camera, Picture
+from toro_sim.world.camera import ARM, OBSTACLE, Camera, Picture, Vector
 from toro_sim.world.engine import METRE, NEWTON, Engine
-from toro_sim.world.renderer import capture
+from toro_sim.world.renderer import LIGHT, capture
 from toro_sim.world.robot import Robot
 from toro_sim.world.suction import Suction
 from toro_sim.world.table import add_table, print_table
@@ -53,6 +53,8 @@ class Simulator:
         self._window = Window(self._engine) if window else None
         self.on_step: Callable[[], None] | None = None
         """Called every few physics steps, to record or to measure."""
+        self.leaking = False
+        """While true, the cup does not seal."""
 
     def __enter__(self) -> Self:
         return self
@@ -96,10 +98,10 @@ class Simulator:
     def poses(self) -> list[Pose]:
         return [body.measure(self._engine)[0] for body in self._bodies]
 
-    def picture(self, camera: Camera) -> Picture:
+    def picture(self, camera: Camera, light: Vector = LIGHT) -> Picture:
         self._print()
         labels = {self.robot.id: ARM, **dict.fromkeys(self._obstacles, OBSTACLE), **self._objects}
-        return capture(self._engine, camera, labels)
+        return capture(self._engine, camera, labels, light)
 
     def move(self, target: MoveTo) -> None:
         try:
@@ -145,7 +147,7 @@ class Simulator:
         if self._window:
             self._window.keep_pace(self.seconds)
         suction, contacts = self._suction, self._engine.getContactPoints
-        if self._pumping and suction.held is None:
+        if self._pumping and suction.held is None and not self.leaking:
             suction.try_grip()
             if suction.held is not None:
                 self._resting.pop(self._objects[suction.held], None)

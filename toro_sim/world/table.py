@@ -6,15 +6,11 @@ import numpy as np
 import shapely
 
 from toro_sim.model.colors import TABLE_COLOR
+from toro_sim.model.markers import TABLE_MARKERS
 from toro_sim.model.scene import Scene
-from toro_sim.model.shapes import Point
 from toro_sim.world import meshes
 from toro_sim.world.bodies import FRICTION, add_look
 from toro_sim.world.engine import MM, Engine, bullet
-
-MARKERS: dict[int, Point] = {0: (100, 0), 1: (345, 180), 2: (345, -180), 3: (92, 255), 4: (92, -255)}
-"""Centres by id in DICT_4X4_50. Each stands upright in the overhead picture, its top towards +x."""
-MARKER_SIDE = 36.0
 
 _LEAST_TOP = (-130.0, -350.0, 430.0, 350.0)
 _BORDER = 40.0
@@ -44,29 +40,10 @@ def print_table(engine: Engine, scene: Scene) -> None:
     _show(engine, meshes.prism(top, -_THICKNESS, -3 * _LAYER), TABLE_COLOR)
 
     line = _LINE * max(1.0, top.length / 2500)
-    areas = [
-        scene.workspace.outline.simplify(0.05),
-        *(shapely.Point(s.xy).buffer(scene.extent or 10.0, 8) for s in scene.slots),
-    ]
-    cards, ink = _markers()
-    _print(engine, [*areas, *cards], "#ffffff", -2 * _LAYER)
+    areas = [scene.workspace.outline.simplify(0.05), *scene.slot_outlines]
+    _print(engine, [*areas, *(marker.card for marker in TABLE_MARKERS)], "#ffffff", -2 * _LAYER)
     _print(engine, [area.buffer(line, 2).difference(area) for area in areas], "#8a8a8a", -_LAYER)
-    _print(engine, ink, "#000000", 0.0)
-
-
-def _markers() -> tuple[list[shapely.Polygon], list[shapely.Polygon]]:
-    """The white card under each marker, and all their black cells."""
-    import cv2  # only pictures need OpenCV
-
-    dictionary = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_4X4_50)
-    cell = MARKER_SIDE / 6
-    cards, ink = [], []
-    for marker, (x, y) in MARKERS.items():
-        cards.append(shapely.Point(x, y).buffer(4 * cell, cap_style="square"))
-        for row, column in np.argwhere(cv2.aruco.generateImageMarker(dictionary, marker, 6) == 0):
-            centre = shapely.Point(x + (2.5 - row) * cell, y + (2.5 - column) * cell)
-            ink.append(centre.buffer(cell / 2, cap_style="square"))
-    return cards, ink
+    _print(engine, [cell for marker in TABLE_MARKERS for cell in marker.ink()], "#000000", 0.0)
 
 
 def _print(engine: Engine, outlines: Sequence[shapely.Geometry], color: str, z: float) -> None:
