@@ -1,0 +1,24 @@
+"""The simulator's bench, as perception knows it."""
+
+from dataclasses import replace
+
+from toro_sim.model.markers import TABLE_MARKERS
+from toro_sim.model.scene import Scene
+from toro_sim.scenarios import scenario_scene
+from toro_sim.vision.catalogue import catalogue_of
+from toro_sim.vision.lens import Lens
+from toro_sim.vision.rig import Rig
+from toro_sim.world.camera import OVERHEAD, Camera
+
+
+def default_rig() -> Rig:
+    """The paper's twelve objects, workspace and slots, the five markers, and an ideal C920."""
+    return simulator_rig(scenario_scene(3), OVERHEAD)
+
+
+def simulator_rig(scene: Scene, camera: Camera, distortion: float | None = None) -> Rig:
+    """The rig for `scene`. Of `camera` it takes the lens, not the pose; with a `distortion`, as calibrated."""
+    lens = replace(Lens.ideal(camera.size, float(camera.matrix[0, 0])), rescale=True)
+    if distortion is not None:
+        lens = replace(lens, distortion=(distortion,), error=0.0)
+    return Rig(scene.workspace, catalogue_of(scene.objects), TABLE_MARKERS, lens=lens).for_scene(scene)

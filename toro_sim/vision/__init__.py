@@ -1,0 +1,1 @@
+"""Calibration and pose estimation. It sees a picture and a rig, and nothing of the simulator."""

@@ -1,0 +1,88 @@
+"""Connected patches of one family of colours, and how deep any point lies in them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from toro_sim.model.shapes import Floats
+from toro_sim.vision.lens import Pixels, Points
+from toro_sim.vision.palette import TABLE
+from toro_sim.vision.top_view import Grid
+
+
+def disc(radius: float) -> Pixels:
+    size = 2 * max(1, round(radius)) + 1
+    return np.asarray(cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (size, size)), np.uint8)
+
+
+def opened(mask: Pixels, radius: float) -> Pixels:
+    """`mask` without the parts that are thinner than a disc of `radius` cells."""
+    return np.asarray(cv2.morphologyEx(mask, cv2.MORPH_OPEN, disc(radius)), np.uint8)
+
+
+def depth_in(mask: Pixels, scale: float) -> NDArray[np.float32]:
+    """Each cell's distance in mm from the edge of `mask`; negative outside."""
+    inside, outside = (np.asarray(cv2.distanceTransform(m, cv2.DIST_L2, 5), np.float32) for m in (mask, 1 - mask))
+    return np.asarray((inside - outside + np.float32(0.5) - mask).clip(-1e4, 1e4) / np.float32(scale), np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Blob:
+    """`own` is 1 in its cells, and `table` where the bare table shows. Any other cell may hide a part of it."""
+
+    family: int
+    grid: Grid
+    own: Pixels
+    table: Pixels
+    own_depth: NDArray[np.float32]
+    cover_depth: NDArray[np.float32]
+    """In all that is not table."""
+
+
+def find_blobs(labels: Pixels, grid: Grid, family: int, depth: float, margin: float) -> Iterator[Blob]:
+    """Those that could be much of an object whose inscribed radius is `depth`, each with `margin` mm around it."""
+    radius = depth * grid.scale
+    mask = opened((labels == family).view(np.uint8), radius / 8)
+    contours, tree = cv2.findContours(mask, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    parents = tree[0, :, 3] if contours else np.zeros(0)
+    pad = round(margin * grid.scale)
+    for index in np.flatnonzero(parents < 0):
+        if cv2.contourArea(contours[index]) < radius**2:
+            continue
+        x, y, width, height = cv2.boundingRect(contours[index])
+        rows = slice(max(0, y - pad), min(grid.shape[0], y + height + pad))
+        columns = slice(max(0, x - pad), min(grid.shape[1], x + width + pad))
+        # Small holes are glints, chips and print.
+        holes = [contours[i] for i in np.flatnonzero(parents == index) if cv2.contourArea(contours[i]) > radius**2 / 2]
+        part = grid.part(rows, columns)
+        own = np.zeros(part.shape, np.uint8)
+        cv2.drawContours(own, [contours[index], *holes], -1, (1,), cv2.FILLED, offset=(-columns.start, -rows.start))
+        table = (labels[rows, columns] == TABLE).view(np.uint8) & (1 - own)
+        table = 1 - (opened(1 - table, radius / 8) | own)
+        yield Blob(family, part, own, table, depth_in(own, grid.scale), depth_in(1 - table, grid.scale))
+
+
+class Atlas:
+    """Looks up points in many small grids at once: row k of the points in grid `owners[k]`."""
+
+    def __init__(self, grids: Sequence[Grid], owners: Sequence[int]) -> None:
+        shapes = np.array([grid.shape for grid in grids])
+        sizes = shapes.prod(axis=1)
+        self._scale = grids[0].scale
+        self._origins = np.array([grid.origin for grid in grids])[list(owners), None]
+        self._heights, self._widths = shapes[list(owners)].T[..., None]
+        self._firsts = (np.cumsum(sizes) - sizes)[list(owners), None]
+
+    @staticmethod
+    def pages(images: Sequence[NDArray[np.float32]]) -> Floats:
+        return np.concatenate([image.ravel() for image in images])
+
+    def index(self, points: Points) -> NDArray[np.intp]:
+        """Where each point's cell, or the nearest one, is in `pages`."""
+        cells = (points - self._origins) * self._scale + (0.5 + 0.5j)
+        rows = np.minimum(np.maximum(cells.imag.astype(np.intp), 0), self._heights - 1)
+        columns = np.minimum(np.maximum(cells.real.astype(np.intp), 0), self._widths - 1)
+        return np.asarray(self._firsts + rows * self._widths + columns)

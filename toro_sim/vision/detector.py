@@ -1,0 +1,150 @@
+"""Finds the catalogue's objects in a picture.
+
+The paper takes each patch of colour for a top face. Here each patch is explained by the silhouettes of whole solids,
+so that side faces and touching objects are part of the model instead of errors.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import cv2
+import numpy as np
+import shapely
+
+from toro_sim.model.colors import to_hex
+from toro_sim.model.shapes import Pose, Tolerance
+from toro_sim.vision.blobs import disc, find_blobs, opened
+from toro_sim.vision.catalogue import Kind
+from toro_sim.vision.detection import Detection, Problem, Seen
+from toro_sim.vision.edges import sample
+from toro_sim.vision.explain import Found, explain
+from toro_sim.vision.lens import Pixels, as_pairs
+from toro_sim.vision.locate import Location
+from toro_sim.vision.palette import DARK, TABLE, UNSURE, Palette
+from toro_sim.vision.polish import Measured, polish
+from toro_sim.vision.rig import Rig
+from toro_sim.vision.solids import Outline, Solid, outline_of
+from toro_sim.vision.survey import Survey, survey
+from toro_sim.vision.top_view import ring
+
+_CLEAR_LEAD = 0.08
+"""By how much the nearest colour must be nearer than the next, in the palette's distance."""
+
+
+def find_objects(picture: Pixels, rig: Rig) -> Detection:
+    palette = Palette(rig.palette, rig.table_color, rig.hue_tolerance)
+    table = survey(picture, rig)
+    view, grid = table.location.view, table.top.grid
+    labels = _labels(table, palette, rig)
+
+    outlines: dict[int, list[Outline]] = defaultdict(list)
+    for family, shape in dict.fromkeys((palette.family[kind.color], kind.shape) for kind in rig.catalogue):
+        outlines[family].append(outline_of(shape))
+    blobs = [blob for family in outlines for blob in find_blobs(labels, grid, family, table.depth, 0.6 * rig.extent)]
+    found = explain(blobs, outlines, view)
+    measured = polish([part.solid for part in found], picture, view)
+
+    places = shapely.GeometryCollection(rig.places)
+    objects, problems = [], []
+    for part, fit in zip(found, measured, strict=True):
+        solid = fit.solid
+        kind, doubt = _identify(part, fit, table, palette, rig)
+        pose = _pose(solid)
+        inside = places.intersects(shapely.Polygon(as_pairs(solid.placed(solid.outline.corners))))
+        if doubt and inside:
+            problems.append(Problem("doubtful", f"perhaps {kind.id!r} at {Pose(*pose.xy)}, but {doubt}", pose.xy))
+        elif not doubt and not inside:
+            problems.append(Problem("outside", f"{kind.id!r} at {pose} is in neither workspace nor slot", pose.xy))
+        elif not doubt:
+            objects.append(Seen(kind.id, kind, pose, _error(fit, table.location)))
+    problems += _leftovers(labels, [fit.solid for fit in measured], table, rig)
+    objects, miscounts = _counted(objects, rig)
+    notes = table.location.notes + _unseen(table, rig)
+    return Detection(tuple(objects), (*problems, *miscounts), tuple(notes), rig, picture, table.location)
+
+
+def _labels(table: Survey, palette: Palette, rig: Rig) -> Pixels:
+    """Each cell's label, with the rig's own print and obstacles taken out."""
+    grid, view = table.top.grid, table.location.view
+    labels = palette.label(table.balanced.rgb)
+    cards = grid.draw([ring(marker.card) for marker in rig.markers if marker.size])
+    labels[(cards > 0) & (labels == DARK)] = UNSURE
+    labels[table.top.seen == 0] = UNSURE
+    for obstacle in rig.obstacles:
+        if obstacle.shape.height < 0.9 * view.height:
+            solid = Solid(outline_of(obstacle.shape), complex(*obstacle.pose.xy), math.radians(obstacle.pose.yaw))
+            behind = cv2.dilate(grid.draw(solid.faces(view)), disc(0.15 * table.depth * grid.scale))
+            labels[behind > 0] = UNSURE
+    return labels
+
+
+def _identify(part: Found, fit: Measured, table: Survey, palette: Palette, rig: Rig) -> tuple[Kind, str]:
+    """The likeliest kind, and why it is in doubt, if it is."""
+    solid = fit.solid
+    cells = table.top.grid.cells(solid.on_top(solid.outline.face, table.location.view))
+    top = np.median(sample(table.balanced.rgb, cells[None])[0], axis=0)
+    distances = palette.distances(top)
+    kinds = [k for k in rig.catalogue if k.shape == solid.outline.shape and palette.family[k.color] == part.family]
+    kind, *others = sorted(kinds, key=lambda kind: distances[kind.color])
+    if part.doubt:
+        return kind, part.doubt
+    if distances[kind.color] > 1:
+        color = to_hex(top / palette.level * rig.table_color)
+        return kind, f"its colour {color} is too far from {kind.color!r}; see `toro calibrate --colors`"
+    if others and distances[others[0].color] < distances[kind.color] + _CLEAR_LEAD:
+        return kind, f"its colour may as well be {others[0].color!r}"
+    return kind, ""
+
+
+def _pose(solid: Solid) -> Pose:
+    period = solid.outline.shape.period
+    yaw = math.remainder(math.degrees(solid.yaw), period) if period else 0.0
+    return Pose(*(round(value, 2) + 0 for value in (solid.position.real, solid.position.imag, yaw)))
+
+
+def _error(fit: Measured, location: Location) -> Tolerance:
+    """The sum of the landmarks' misses, a pixel's coarseness, the edges' scatter and the doubt about height."""
+    view, solid = location.view, fit.solid
+    shape = solid.outline.shape
+    pixel = float(view.pixel_size(np.array(solid.position)))
+    landmarks = max(math.sqrt(np.mean(view.residuals**2)), 0.0 if location.used else pixel)
+    lean = shape.height / view.height * (location.focal_error * abs(solid.position - view.nadir) + view.error * pixel)
+    position = landmarks + 0.5 * pixel + 3 * fit.spread + lean + abs(solid.growth) / 2
+    yaw = math.degrees(0.5 * pixel / shape.extent + 3 * fit.turn) if shape.period else 0.0
+    return Tolerance(round(position, 2), round(yaw, 2))
+
+
+def _leftovers(labels: Pixels, solids: list[Solid], table: Survey, rig: Rig) -> Iterator[Problem]:
+    """Whatever stands in the workspace or a slot, and was not explained."""
+    grid, view = table.top.grid, table.location.view
+    radius = table.depth * grid.scale
+    explained = cv2.dilate(grid.draw([face for solid in solids for face in solid.faces(view)]), disc(0.1 * radius))
+    rest = grid.draw([ring(place) for place in rig.places]) & (labels != TABLE) & (labels != UNSURE) & (explained == 0)
+    for contour in cv2.findContours(opened(rest, 0.3 * radius), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        if cv2.contourArea(contour) > 0.6 * radius**2:
+            (column, row), sides, _ = cv2.minAreaRect(contour)
+            centre = complex(grid.points(row, column))
+            where = Pose(round(centre.real), round(centre.imag))
+            size = " x ".join(f"{side / grid.scale:.0f}" for side in sorted(sides, reverse=True))
+            yield Problem("doubtful", f"something of {size} mm at {where} matches nothing in the catalogue", where.xy)
+
+
+def _counted(objects: list[Seen], rig: Rig) -> tuple[list[Seen], list[Problem]]:
+    """The objects in the catalogue's order with distinct ids, and where their numbers are off."""
+    counts = Counter(seen.kind for seen in objects)
+    ordered, problems = [], []
+    for kind in rig.catalogue:
+        alike = sorted((seen for seen in objects if seen.kind == kind), key=lambda seen: seen.pose)
+        ordered += alike if len(alike) == 1 else [replace(s, id=f"{kind.id}-{n}") for n, s in enumerate(alike, 1)]
+        if kind.count is not None and counts[kind] != kind.count:
+            reason = f"{kind.id!r}: found {counts[kind]}, and the catalogue has {kind.count}"
+            problems.append(Problem("missing" if counts[kind] < kind.count else "doubled", reason))
+    return ordered, problems
+
+
+def _unseen(table: Survey, rig: Rig) -> list[str]:
+    wanted = table.top.grid.draw([ring(rig.workspace.outline)])
+    share = 1 - np.count_nonzero(wanted & table.top.seen) / np.count_nonzero(wanted)
+    return [f"{share:.0%} of the workspace is outside the picture"] if share > 0.005 else []

@@ -1,0 +1,58 @@
+"""Reads ArUco markers from a picture."""
+
+from collections.abc import Collection
+
+import cv2
+import numpy as np
+
+from toro_sim.model.markers import aruco_dictionary
+from toro_sim.vision.edges import find_edges
+from toro_sim.vision.lens import Pixels, Points, as_complex
+
+Sighting = tuple[int, Points]
+"""A marker's id and its four corners."""
+
+_SEARCH_WIDTH = 960
+"""Noise makes the search slow in a large picture, so a small one is tried first."""
+
+
+def find_markers(picture: Pixels, dictionary: str, expected: Collection[int] = ()) -> list[Sighting]:
+    """All markers, in the order of their ids. The search goes on to finer scales while some are `expected`."""
+    gray = np.asarray(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), np.uint8)
+    found: list[Sighting] = []
+    shrink = max(1, round(max(gray.shape) / _SEARCH_WIDTH))
+    while True:
+        known = {number for number, _ in found}
+        found += [sighting for sighting in _search(gray, dictionary, shrink) if sighting[0] not in known]
+        if shrink == 1 or (found and set(expected) <= {number for number, _ in found}):
+            return sorted(((number, _sharpened(picture, corners)) for number, corners in found), key=lambda s: s[0])
+        shrink //= 2
+
+
+def _search(gray: Pixels, dictionary: str, shrink: int) -> list[Sighting]:
+    small = cv2.resize(gray, None, fx=1 / shrink, fy=1 / shrink, interpolation=cv2.INTER_AREA) if shrink > 1 else gray
+    detector = cv2.aruco.ArucoDetector(aruco_dictionary(dictionary))
+    corners, ids, _ = detector.detectMarkers(cv2.GaussianBlur(small, (3, 3), 0) if max(small.shape) > 1000 else small)
+    numbers = [] if ids is None else np.ravel(ids).tolist()
+    quads = (as_complex(np.reshape(quad, (4, 2))) for quad in corners)
+    return [(n, (quad + 0.5 + 0.5j) * shrink - 0.5 - 0.5j) for n, quad in zip(numbers, quads, strict=True)]
+
+
+def _sharpened(picture: Pixels, corners: Points) -> Points:
+    """The corners as the crossings of lines fitted to the four sides. Blur rounds a corner, but moves no side."""
+    along = np.linspace(0.12, 0.88, 16)
+    for share in (0.06, 0.035):
+        sides = np.roll(corners, -1) - corners
+        reach = (1j * sides * np.maximum(share, 2 / abs(sides)))[:, None]
+        middles = corners[:, None] + along * sides[:, None]
+        offsets, heights = find_edges(picture, middles - reach, middles + reach)
+        if (np.count_nonzero(heights, axis=1) < len(along) / 2).any():
+            break
+        weights = (heights > 0)[..., None]
+        basis = np.column_stack([1 - along, along])
+        ends = np.linalg.solve(basis.T @ (weights * basis), basis.T @ (weights * offsets[..., None]))[..., 0]
+        starts = corners + ends[:, 0] * reach[:, 0]
+        ways = sides + (ends[:, 1] - ends[:, 0]) * reach[:, 0]
+        before, way = np.roll(starts, 1), np.roll(ways, 1)
+        corners = starts + ways * ((before - starts) * way.conj()).imag / (ways * way.conj()).imag
+    return corners

@@ -1,0 +1,88 @@
+"""Chooses the candidates that explain a blob: they cover it, and no two stand in one place.
+
+Spots of the blob are visited in order. Each is covered by some candidate or left open at a price, and a beam keeps
+the best partial choices. Masks are held as the bits of Python integers.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from toro_sim.vision.blobs import Blob
+from toro_sim.vision.candidates import Candidate, same
+from toro_sim.vision.lens import Pixels
+from toro_sim.vision.view import View
+
+_BEAM = 40
+_MOST_SPOTS = 4000
+_TIE = 0.04
+"""Two choices whose values differ by less than this share of an object's area are equally good."""
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """A candidate with its masks. `shown` is the share of its silhouette that has the blob's colour."""
+
+    candidate: Candidate
+    silhouette: Pixels
+    footprint: int
+    shown: float
+    value: float
+
+
+def _bits(mask: Pixels) -> int:
+    return int.from_bytes(np.packbits(mask, axis=None, bitorder="little").tobytes(), "little")
+
+
+def piece_of(candidate: Candidate, blob: Blob, view: View) -> Piece:
+    solid, grid = candidate.solid, blob.grid
+    outline = solid.outline
+    silhouette = grid.draw(solid.faces(view))
+    inside = silhouette.view(bool)
+    cover = blob.cover_depth[inside]
+    shown = float(np.count_nonzero(blob.own[inside]) / max(len(cover), 1))
+    on_table = np.count_nonzero(cover < min(solid.growth, 0) - 1.5 / grid.scale) / grid.scale**2
+    # Footprints are drawn small, so that those which touch do not clash.
+    footprint = grid.draw([solid.placed(outline.rim - (0.1 * outline.depth + 1 / grid.scale) * outline.normals)])
+    value = 0.5 * outline.depth * outline.length * candidate.support - 3 * on_table
+    return Piece(candidate, silhouette, _bits(footprint), shown, value - outline.area * (0.2 + 0.4 * (1 - shown)))
+
+
+def pack(pieces: Sequence[Piece], blob: Blob) -> tuple[list[Piece], list[Piece]]:
+    """The best choice, and those of it that an equally good one does without."""
+    if not pieces:
+        return [], []
+    scale = blob.grid.scale
+    depth = min(piece.candidate.solid.outline.depth for piece in pieces)
+    step = max(1, round(depth * scale / 3), round((blob.own.sum() / _MOST_SPOTS) ** 0.5))
+    spots = tuple(index * step for index in np.nonzero(blob.own_depth[::step, ::step] > 1 / scale))
+    price = (step / scale) ** 2
+    covers = np.array([piece.silhouette[spots] for piece in pieces])
+    masks = [_bits(row) for row in covers]
+
+    # A state is the pieces chosen, with their value, the spots covered and the cells taken.
+    beam: dict[frozenset[int], tuple[float, int, int]] = {frozenset(): (0.0, 0, 0)}
+    for spot in np.flatnonzero(covers.any(axis=0)).tolist():
+        options = np.flatnonzero(covers[:, spot]).tolist()
+        passed = (1 << spot) - 1
+        following: dict[frozenset[int], tuple[float, int, int]] = {}
+        for chosen, (value, covered, taken) in beam.items():
+            if covered >> spot & 1:
+                following[chosen] = (value, covered, taken)
+                continue
+            following[chosen] = (value - price, covered, taken)
+            for k in options:
+                # A piece that covers a spot left open was that spot's option, and has been tried.
+                if not taken & pieces[k].footprint and not masks[k] & passed & ~covered:
+                    following[chosen | {k}] = (value + pieces[k].value, covered | masks[k], taken | pieces[k].footprint)
+        beam = dict(sorted(following.items(), key=lambda state: -state[1][0])[:_BEAM])
+
+    (best, (top, _, _)), *others = beam.items()
+    unsure = []
+    for k in sorted(best):
+        solid = pieces[k].candidate.solid
+        rivals = (chosen for chosen, (value, _, _) in others if value > top - _TIE * solid.outline.area)
+        if any(not any(same(solid, pieces[j].candidate.solid, 0.3) for j in chosen) for chosen in rivals):
+            unsure.append(pieces[k])
+    return [pieces[k] for k in sorted(best)], unsure

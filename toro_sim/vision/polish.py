@@ -1,0 +1,98 @@
+"""The last fit: solids against the edges of the full picture, where no threshold or grid limits the precision."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from toro_sim.model.shapes import Floats
+from toro_sim.vision.edges import find_edges
+from toro_sim.vision.lens import Pixels, Points, as_pairs
+from toro_sim.vision.solids import Batch, Solid
+from toro_sim.vision.view import View
+
+_FAINT, _CLEAR = 5.0, 20.0
+"""Edges count from the first height in levels, and fully from the second."""
+
+
+@dataclass(frozen=True)
+class Measured:
+    """`spread` is the standard deviation in mm of the position, and `turn` of the yaw in radians, as the scatter
+    of the edges gives them. `fit` is the share of the outline in view that has an edge where it should."""
+
+    solid: Solid
+    spread: float
+    turn: float
+    fit: float
+
+
+def polish(solids: list[Solid], picture: Pixels, view: View) -> list[Measured]:
+    if not solids:
+        return []
+    batch = Batch(solids, view)
+    pixel = view.pixel_size(np.array([solid.position for solid in solids]))[:, None]
+    hidden = _hidden(batch, solids, view, pixel)
+    for share in (0.14, 0.1):
+        base, top, normals, facing = batch.rims()
+        reach = np.maximum(share * batch.depth, 2.5 * pixel)
+        # A side too thin to show two edges counts once, by the one against the table.
+        thin = facing & (abs(((top - base) * normals.conj()).real) < reach + pixel)
+        trust = np.hstack([~thin, facing * np.where(thin, 0.4, 1.0)]) * ~hidden
+        points, ways = np.hstack([top, base]), np.hstack([normals, normals])
+        used = trust > 0
+        starts, ends = (view.pixels((points + side * reach * ways)[used]) for side in (-1, 1))
+        offsets, heights = np.zeros(trust.shape), np.zeros(trust.shape)
+        offsets[used], heights[used] = find_edges(picture, starts, ends)
+        clear = trust * np.clip((heights - _FAINT) / (_CLEAR - _FAINT), 0, 1)
+
+        slopes = np.hstack([batch.slopes(normals) * batch.magnification[..., None], batch.slopes(normals)])
+        before = batch.state.copy()
+        for width in (0.8, 0.5, 0.35, 0.3):
+            misses = offsets * reach - (slopes @ (batch.state - before)[..., None])[..., 0]
+            weights = clear / (1 + (misses / (width * reach)) ** 2) ** 2
+            batch.step(slopes, misses, weights, stiffness=1.0)
+
+    scatter = (weights * misses**2).sum(axis=1) / (weights.sum(axis=1) + 1e-9) + (0.2 * pixel[:, 0]) ** 2
+    normal = (slopes * weights[..., None]).transpose(0, 2, 1) @ slopes + np.diag([0.02, 0.02, 0.02, 4.0])
+    variance = np.linalg.inv(normal) * scatter[:, None, None]
+    spreads = np.sqrt(np.linalg.eigvalsh(variance[:, :2, :2])[:, 1])
+    turns = np.where(batch.round, 0, np.sqrt(variance[:, 2, 2]) / batch.extent)
+    fits = (trust * (heights > _FAINT) * (abs(misses) < 0.5 * reach)).sum(axis=1) / (trust.sum(axis=1) + 1e-9)
+    return [Measured(*row) for row in zip(batch.solids(), spreads.tolist(), turns.tolist(), fits.tolist(), strict=True)]
+
+
+def _hidden(batch: Batch, solids: list[Solid], view: View, pixel: Floats) -> NDArray[np.bool_]:
+    """Which points of the tops' rims, then of the bases', are behind a solid, or so near it that its edge could be
+    taken for theirs."""
+    base, top, _, _ = batch.rims()
+    count = base.shape[1]
+    hidden = np.zeros((len(solids), 2 * count), bool)
+    centres = np.array([solid.position for solid in solids])
+    reach = batch.extent + abs(top - base).max(axis=1)
+    heights = np.array([solid.outline.shape.height for solid in solids])
+    pairs = np.argwhere(abs(centres[:, None] - centres) < np.add.outer(reach, reach))
+    mine, theirs = pairs[pairs[:, 0] != pairs[:, 1]].T
+    if not len(mine):
+        return hidden
+    # The sight line from a point, up to the other's top, crosses the table's plan in this segment.
+    own_height = np.hstack([np.repeat(heights[mine, None], count, axis=1), np.zeros((len(mine), count))])
+    seen_at = np.hstack([top, base])[mine]
+    starts = view.nadir + (seen_at - view.nadir) / view.magnification(own_height)
+    ends = view.nadir + (seen_at - view.nadir) / batch.magnification[theirs]
+    rows, columns = np.nonzero(
+        (own_height <= heights[theirs, None])
+        & (_distance(centres[theirs, None], starts, ends) < batch.extent[theirs, None] + 3 * pixel[mine])
+    )
+    footprints = np.array([shapely.Polygon(as_pairs(s.placed(s.outline.corners))) for s in solids])
+    shapely.prepare(footprints)
+    lines = shapely.linestrings(as_pairs(np.stack([starts[rows, columns], ends[rows, columns]], axis=1)))
+    blocked = shapely.dwithin(footprints[theirs[rows]], lines, 2 * pixel[mine[rows], 0])
+    hidden[mine[rows[blocked]], columns[blocked]] = True
+    return hidden
+
+
+def _distance(point: Points, start: Points, end: Points) -> Floats:
+    way = end - start
+    along = np.clip(((point - start) * way.conj()).real / (abs(way) ** 2 + 1e-12), 0, 1)
+    return np.asarray(abs(start + along * way - point), float)

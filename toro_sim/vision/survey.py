@@ -1,0 +1,65 @@
+"""From a picture to the table as seen from straight above, in even light."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely import affinity
+
+from toro_sim.model.errors import InputError, PictureError
+from toro_sim.vision.balance import Balanced, balance
+from toro_sim.vision.lens import Pixels
+from toro_sim.vision.locate import Location, locate
+from toro_sim.vision.palette import table_level
+from toro_sim.vision.quality import require_light, require_sharp
+from toro_sim.vision.rig import Rig
+from toro_sim.vision.solids import outline_of
+from toro_sim.vision.top_view import TopView, top_view
+
+_CELLS = 15
+"""Of the top view, in the inscribed radius of the slimmest object."""
+_LEAST_PIXELS = 4
+"""Of the picture, in that radius."""
+_BLUR = 0.14
+"""The most blur, as a share of that radius."""
+_LEAST_SIDE = 64
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`depth` is the inscribed radius of the slimmest object."""
+
+    location: Location
+    top: TopView
+    balanced: Balanced
+    depth: float
+
+
+def as_picture(array: "np.typing.ArrayLike") -> Pixels:
+    picture = np.asarray(array)
+    if picture.dtype != np.uint8 or picture.ndim != 3 or picture.shape[2] not in (3, 4):
+        raise InputError(f"a picture must be RGB, of uint8 and height x width x 3, not {picture.dtype} {picture.shape}")
+    if min(picture.shape[:2]) < _LEAST_SIDE:
+        raise PictureError(f"the picture's resolution of {picture.shape[1]}x{picture.shape[0]} is far too low")
+    return np.ascontiguousarray(picture[..., :3])
+
+
+def survey(picture: Pixels, rig: Rig) -> Survey:
+    """Raises `PictureError` for a picture that cannot be measured from."""
+    require_light(picture)
+    location = locate(picture, rig)
+    view = location.view
+    depth = min(outline_of(kind.shape).depth for kind in rig.catalogue)
+    pixel = float(view.pixel_size(np.array(complex(*rig.workspace.outline.centroid.coords[0]))))
+    if depth < _LEAST_PIXELS * pixel:
+        raise PictureError(
+            f"the resolution is too low: the slimmest object is {2 * depth / pixel:.1f} px wide, and needs "
+            f"{2 * _LEAST_PIXELS}; raise the resolution or move the camera closer"
+        )
+    require_sharp(picture, max(_BLUR * depth / pixel, 1.5))
+
+    ground = shapely.GeometryCollection(rig.places).convex_hull.simplify(0.5).buffer(rig.extent, 2)
+    grown = float(view.magnification(rig.tallest))
+    area = ground.union(affinity.scale(ground, grown, grown, origin=(view.nadir.real, view.nadir.imag))).convex_hull
+    top = top_view(picture, view, area, _CELLS / depth)
+    return Survey(location, top, balance(top, table_level(rig.table_color)), depth)
