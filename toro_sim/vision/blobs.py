@@ -31,18 +31,28 @@ def depth_in(mask: Pixels, scale: float) -> NDArray[np.float32]:
 
 @dataclass(frozen=True, eq=False)
 class Blob:
-    """`own` is 1 in its cells, and `table` where the bare table shows. Any other cell may hide a part of it."""
+    """`own` is 1 in its cells. Any other cell that is not bare table may hide a part of it."""
 
     family: int
     grid: Grid
     own: Pixels
-    table: Pixels
     own_depth: NDArray[np.float32]
     cover_depth: NDArray[np.float32]
     """In all that is not table."""
+    creases: NDArray[np.float32]
+    """From 0 to 1, how sharply the colour changes: where a top meets a side, or at a seam between two tops."""
 
 
-def find_blobs(labels: Pixels, grid: Grid, family: int, depth: float, margin: float) -> Iterator[Blob]:
+def _creases(rgb: Pixels, own: Pixels) -> NDArray[np.float32]:
+    value = np.maximum(np.maximum(rgb[..., 0], rgb[..., 1]), rgb[..., 2])
+    change = np.asarray(cv2.morphologyEx(value, cv2.MORPH_GRADIENT, disc(1)), np.float32)
+    inside = own.view(bool)
+    # Noise and grain are what most of the blob has.
+    floor = 1.5 * np.median(change[inside][::5]) + 1
+    return np.asarray(np.clip((change - floor) / (0.1 * value[inside].mean() + floor), 0, 1), np.float32)
+
+
+def find_blobs(rgb: Pixels, labels: Pixels, grid: Grid, family: int, depth: float, margin: float) -> Iterator[Blob]:
     """Those that could be much of an object whose inscribed radius is `depth`, each with `margin` mm around it."""
     radius = depth * grid.scale
     mask = opened((labels == family).view(np.uint8), radius / 8)
@@ -62,7 +72,8 @@ def find_blobs(labels: Pixels, grid: Grid, family: int, depth: float, margin: fl
         cv2.drawContours(own, [contours[index], *holes], -1, (1,), cv2.FILLED, offset=(-columns.start, -rows.start))
         table = (labels[rows, columns] == TABLE).view(np.uint8) & (1 - own)
         table = 1 - (opened(1 - table, radius / 8) | own)
-        yield Blob(family, part, own, table, depth_in(own, grid.scale), depth_in(1 - table, grid.scale))
+        depths = depth_in(own, grid.scale), depth_in(1 - table, grid.scale)
+        yield Blob(family, part, own, *depths, _creases(rgb[rows, columns], own))
 
 
 class Atlas:

@@ -96,8 +96,7 @@ def _guesses(search: Search, outline: Outline, view: View) -> list[Solid]:
     turns = np.exp(1j * yaws)[:, None]
     away = (cores - view.nadir)[:, None, None] + (outline.rim[::2] - outline.core) * turns
     facing = (away * (outline.normals[::2] * turns).conj()).real < 0
-    cells = grid.cells(view.nadir + away * np.where(facing, 1, magnification)) + (0.5 + 0.5j)
-    at = (cells.imag.astype(int).clip(0, grid.shape[0] - 1), cells.real.astype(int).clip(0, grid.shape[1] - 1))
+    at = grid.index(view.nadir + away * np.where(facing, 1, magnification))
     near = 1 / (1 + (blob.own_depth[at] / (0.3 * depth)) ** 2)
     scores = (near - 2 * np.clip(-blob.cover_depth[at] / depth - 0.15, 0, 1)).mean(axis=2)
 
@@ -129,14 +128,15 @@ def _slide(batch: Batch, searches: Sequence[Search], owners: list[int]) -> tuple
         index = atlas.index(np.where(facing, base, top))
         own, cover = own_depth[index], cover_depth[index]
         trust, weights = _pull(own, cover, np.maximum(share * batch.depth, 1.5 * cell), cell)
+        slopes = batch.slopes(normals)
         misses, holds = np.clip(own, -batch.depth / 2, batch.depth / 2), trust
         if taken_depth is not None:
-            intrusion = taken_depth[atlas.index(base)]
+            intrusion = taken_depth[atlas.index(base - batch.state[:, 3:] * normals)] - cell / 2
             # Neighbours only push. Elsewhere they count just where the picture has nothing to say.
             pushed = intrusion > np.where(trust > 0.3, 2 * cell, 0)
             misses, weights = np.where(pushed, -intrusion, misses), np.where(pushed, 0.7, weights)
+            slopes[pushed, 3] = 0
             holds = np.maximum(trust, intrusion > -2 * cell)
-        slopes = batch.slopes(normals)
         batch.step(slopes, misses, weights, stiffness=RIM_POINTS if share > 0.2 else 6)
         limit = 0.07 * batch.depth[:, 0] + cell
         batch.state[:, 3] = batch.state[:, 3].clip(-limit, limit)

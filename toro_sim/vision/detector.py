@@ -15,20 +15,23 @@ import shapely
 
 from toro_sim.model.colors import to_hex
 from toro_sim.model.shapes import Pose, Tolerance
-from toro_sim.vision.blobs import disc, find_blobs, opened
+from toro_sim.vision.blobs import Blob, disc, find_blobs, opened
 from toro_sim.vision.catalogue import Kind
 from toro_sim.vision.detection import Detection, Problem, Seen
 from toro_sim.vision.edges import sample
 from toro_sim.vision.explain import Found, explain
-from toro_sim.vision.lens import Pixels, as_pairs
+from toro_sim.vision.lens import Pixels
 from toro_sim.vision.locate import Location
-from toro_sim.vision.palette import DARK, TABLE, UNSURE, Palette
+from toro_sim.vision.palette import DARK, DEEP_SHADOW, TABLE, UNSURE, Palette
 from toro_sim.vision.polish import Measured, polish
 from toro_sim.vision.rig import Rig
 from toro_sim.vision.solids import Outline, Solid, outline_of
 from toro_sim.vision.survey import Survey, survey
-from toro_sim.vision.top_view import ring
+from toro_sim.vision.top_view import Grid, ring
 
+_SHADOW = "it is a shadow"
+_SURE_FIT = 0.8
+"""An object with edges along this share of its outline stands there, whatever its colour runs into."""
 _CLEAR_LEAD = 0.08
 """By how much the nearest colour must be nearer than the next, in the palette's distance."""
 
@@ -42,24 +45,28 @@ def find_objects(picture: Pixels, rig: Rig) -> Detection:
     outlines: dict[int, list[Outline]] = defaultdict(list)
     for family, shape in dict.fromkeys((palette.family[kind.color], kind.shape) for kind in rig.catalogue):
         outlines[family].append(outline_of(shape))
-    blobs = [blob for family in outlines for blob in find_blobs(labels, grid, family, table.depth, 0.6 * rig.extent)]
-    found = explain(blobs, outlines, view)
+    rgb, margin = table.balanced.rgb, 0.4 * rig.extent
+    blobs = [blob for family in outlines for blob in find_blobs(rgb, labels, grid, family, table.depth, margin)]
+    places = grid.draw([ring(place) for place in rig.places])
+    found = explain([blob for blob in blobs if _matters(blob, places, grid, rig)], outlines, view)
     measured = polish([part.solid for part in found], picture, view)
 
-    places = shapely.GeometryCollection(rig.places)
-    objects, problems = [], []
+    objects, problems, solids = [], [], []
     for part, fit in zip(found, measured, strict=True):
         solid = fit.solid
         kind, doubt = _identify(part, fit, table, palette, rig)
         pose = _pose(solid)
-        inside = places.intersects(shapely.Polygon(as_pairs(solid.placed(solid.outline.corners))))
+        inside = shapely.intersects(rig.places, solid.footprint).any()
+        if doubt == _SHADOW:
+            continue
+        solids.append(solid)
         if doubt and inside:
             problems.append(Problem("doubtful", f"perhaps {kind.id!r} at {Pose(*pose.xy)}, but {doubt}", pose.xy))
         elif not doubt and not inside:
             problems.append(Problem("outside", f"{kind.id!r} at {pose} is in neither workspace nor slot", pose.xy))
         elif not doubt:
             objects.append(Seen(kind.id, kind, pose, _error(fit, table.location)))
-    problems += _leftovers(labels, [fit.solid for fit in measured], table, rig)
+    problems += _leftovers(labels, places, solids, table)
     objects, miscounts = _counted(objects, rig)
     notes = table.location.notes + _unseen(table, rig)
     return Detection(tuple(objects), (*problems, *miscounts), tuple(notes), rig, picture, table.location)
@@ -74,10 +81,18 @@ def _labels(table: Survey, palette: Palette, rig: Rig) -> Pixels:
     labels[table.top.seen == 0] = UNSURE
     for obstacle in rig.obstacles:
         if obstacle.shape.height < 0.9 * view.height:
-            solid = Solid(outline_of(obstacle.shape), complex(*obstacle.pose.xy), math.radians(obstacle.pose.yaw))
+            solid = Solid.at(obstacle.shape, obstacle.pose)
             behind = cv2.dilate(grid.draw(solid.faces(view)), disc(0.15 * table.depth * grid.scale))
             labels[behind > 0] = UNSURE
     return labels
+
+
+def _matters(blob: Blob, places: Pixels, grid: Grid, rig: Rig) -> bool:
+    """A large patch that lies nearly all beside the places is the bench, or the floor."""
+    cells = np.count_nonzero(blob.own)
+    if cells < 10 * (rig.extent * grid.scale) ** 2:
+        return True
+    return bool(places[grid.index(blob.grid.points(*np.nonzero(blob.own)))].sum() > 0.05 * cells)
 
 
 def _identify(part: Found, fit: Measured, table: Survey, palette: Palette, rig: Rig) -> tuple[Kind, str]:
@@ -88,7 +103,11 @@ def _identify(part: Found, fit: Measured, table: Survey, palette: Palette, rig: 
     distances = palette.distances(top)
     kinds = [k for k in rig.catalogue if k.shape == solid.outline.shape and palette.family[k.color] == part.family]
     kind, *others = sorted(kinds, key=lambda kind: distances[kind.color])
-    if part.doubt:
+    if part.family == DARK and fit.fit < _SURE_FIT - 0.1 and top.max() > DEEP_SHADOW * palette.level:
+        return kind, _SHADOW if fit.fit < 0.6 else "it may be a shadow"
+    if part.rivalled:
+        return kind, "another shape or pose fits as well"
+    if part.doubt and fit.fit < _SURE_FIT:
         return kind, part.doubt
     if distances[kind.color] > 1:
         color = to_hex(top / palette.level * rig.table_color)
@@ -116,12 +135,14 @@ def _error(fit: Measured, location: Location) -> Tolerance:
     return Tolerance(round(position, 2), round(yaw, 2))
 
 
-def _leftovers(labels: Pixels, solids: list[Solid], table: Survey, rig: Rig) -> Iterator[Problem]:
+def _leftovers(labels: Pixels, places: Pixels, solids: list[Solid], table: Survey) -> Iterator[Problem]:
     """Whatever stands in the workspace or a slot, and was not explained."""
     grid, view = table.top.grid, table.location.view
     radius = table.depth * grid.scale
     explained = cv2.dilate(grid.draw([face for solid in solids for face in solid.faces(view)]), disc(0.1 * radius))
-    rest = grid.draw([ring(place) for place in rig.places]) & (labels != TABLE) & (labels != UNSURE) & (explained == 0)
+    rest = places & (labels != TABLE) & (labels != UNSURE) & (explained == 0)
+    shade = table.balanced.rgb[..., 1] > DEEP_SHADOW * table.balanced.level
+    rest &= ~(shade & (labels == DARK))
     for contour in cv2.findContours(opened(rest, 0.3 * radius), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
         if cv2.contourArea(contour) > 0.6 * radius**2:
             (column, row), sides, _ = cv2.minAreaRect(contour)

@@ -22,21 +22,32 @@ def sample(picture: Pixels, pixels: Points) -> NDArray[np.float32]:
     return np.concatenate(rows).astype(np.float32)
 
 
-def find_edges(picture: Pixels, starts: Points, ends: Points) -> tuple[Floats, Floats]:
-    """The sharpest change of colour on each line, from -1 at its start to 1 at its end, and its height in levels.
-
-    The height is 0 where the change is sharpest at an end, since that edge lies outside the line.
-    """
-    along = np.linspace(0, 1, _SAMPLES)
+def profiles(picture: Pixels, starts: Points, ends: Points) -> NDArray[np.float32]:
+    """The colours along each line, as lines × samples × RGB."""
     across = (ends - starts).ravel()[:, None]
-    lines = starts.ravel()[:, None] + along * across
+    lines = starts.ravel()[:, None] + np.linspace(0, 1, _SAMPLES) * across
     aside = 1j * across / (abs(across) + 1e-9)
-    profile = (sample(picture, lines - aside) + sample(picture, lines + aside)) @ (_CHANNELS.T / 2)
-    steps = profile[:, 2:] - profile[:, :-2]
-    slope = np.sqrt(np.einsum("ijk,ijk->ij", steps, steps))
+    return (sample(picture, lines - aside) + sample(picture, lines + aside)) / 2
+
+
+def changes(colors: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Across each sample but the first and the last."""
+    return colors[:, 2:] - colors[:, :-2]
+
+
+def contrast(differences: NDArray[np.float32]) -> NDArray[np.float32]:
+    """The size of differences between colours, in levels."""
+    weighted = (differences.reshape(-1, 3) @ _CHANNELS.T) ** 2
+    return np.asarray(np.sqrt(weighted[:, 0] + weighted[:, 1] + weighted[:, 2]).reshape(differences.shape[:-1]))
+
+
+def sharpest(slope: NDArray[np.float32]) -> tuple[Floats, Floats]:
+    """Where the contrast of each line's changes peaks, from -1 at its start to 1 at its end, and that edge's height.
+
+    The height is 0 for a peak at an end, since that edge lies outside the line.
+    """
     peak = slope.argmax(axis=1)
     inner = peak.clip(1, slope.shape[1] - 2)
     before, top, after = (slope[np.arange(len(slope)), inner + shift] for shift in (-1, 0, 1))
     place = inner + 1 + np.clip((after - before) / (2 * np.maximum(2 * top - before - after, 1e-3)), -1, 1)
-    height = np.where(peak == inner, before + top + after, 0) / 2
-    return (2 * place / (_SAMPLES - 1) - 1).reshape(starts.shape), height.astype(float).reshape(starts.shape)
+    return 2 * place / (_SAMPLES - 1) - 1, np.where(peak == inner, before + top + after, 0).astype(float) / 2

@@ -26,7 +26,7 @@ def as_complex(pairs: ArrayLike) -> Points:
 
 
 def as_pairs(points: Points) -> Floats:
-    return np.stack([points.real, points.imag], axis=-1)
+    return np.array(points, np.complex128, order="C")[..., None].view(np.float64)
 
 
 def size_of(picture: Pixels) -> Size:

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from toro_sim.model.markers import aruco_dictionary
-from toro_sim.vision.edges import find_edges
+from toro_sim.vision.edges import changes, contrast, profiles, sharpest
 from toro_sim.vision.lens import Pixels, Points, as_complex
 
 Sighting = tuple[int, Points]
@@ -45,7 +45,8 @@ def _sharpened(picture: Pixels, corners: Points) -> Points:
         sides = np.roll(corners, -1) - corners
         reach = (1j * sides * np.maximum(share, 2 / abs(sides)))[:, None]
         middles = corners[:, None] + along * sides[:, None]
-        offsets, heights = find_edges(picture, middles - reach, middles + reach)
+        found = sharpest(contrast(changes(profiles(picture, middles - reach, middles + reach))))
+        offsets, heights = np.reshape(found, (2, *middles.shape))
         if (np.count_nonzero(heights, axis=1) < len(along) / 2).any():
             break
         weights = (heights > 0)[..., None]

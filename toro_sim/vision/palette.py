@@ -23,7 +23,7 @@ LEAST_SATURATION = 0.16
 _SAME_HUE = 14.0
 _LEAST_CHROMA = 7.0
 """In levels: below it, a hue is noise."""
-_DEEP_SHADOW = 0.36
+DEEP_SHADOW = 0.36
 """A gray that is darker than this share of the table is a thing, or print."""
 
 
@@ -65,21 +65,25 @@ class Palette:
         self.family = {name: numbers.get(family, family) for name, family in self.family.items()}
 
         self._by_hue = np.full(256, FOREIGN, np.uint8)
+        self._least_value = np.full(256, round(0.25 * self.level), np.uint8)
         self._least_saturation = np.full(256, round(0.35 * 255), np.uint8)
         if tinted:
             gaps = hue_gap(np.arange(256)[:, None] * 360 / 256, hue[tinted])
             near = gaps.min(axis=1) <= 1.5 * tolerance
             families = np.array([self.family[self._names[i]] for i in tinted])
-            palest = np.array([saturation[tinted][families == family].min() for family in families])
-            self._by_hue[near] = families[gaps.argmin(axis=1)][near]
-            self._least_saturation[near] = 255 * np.clip(0.45 * palest, 0.11, 0.35)[gaps.argmin(axis=1)][near]
+            least = np.array([self._samples[tinted][families == family].min(axis=0) for family in families])
+            nearest = gaps.argmin(axis=1)[near]
+            self._by_hue[near] = families[nearest]
+            self._least_saturation[near] = 255 * np.clip(0.4 * least[nearest, 1], 0.11, 0.35)
+            self._least_value[near] = np.minimum(0.22 * least[nearest, 2], 255)
         darks, brights = shade[self._gray & (shade < 1)], shade[self._gray & (shade > 1)]
-        self._dark = self.level * max([_DEEP_SHADOW, *(darks + 0.25 * (1 - darks))])
+        self._dark = self.level * max([DEEP_SHADOW, *(darks + 0.25 * (1 - darks))])
         self._bright = self.level * min(np.sqrt(brights), default=np.inf)
 
     def label(self, rgb: Pixels) -> Pixels:
         hue, saturation, value = cv2.split(cv2.cvtColor(rgb, cv2.COLOR_RGB2HSV_FULL))
         tinted = saturation >= cv2.LUT(hue, self._least_saturation)
+        tinted &= value >= cv2.LUT(hue, self._least_value)
         tinted &= cv2.multiply(saturation, value, scale=1 / 255) >= _LEAST_CHROMA
         levels = np.arange(256)
         by_value = np.select([levels < self._dark, levels > self._bright], [DARK, BRIGHT], TABLE).astype(np.uint8)

@@ -7,11 +7,12 @@ import shapely
 from numpy.typing import NDArray
 
 from toro_sim.model.shapes import Floats
-from toro_sim.vision.edges import find_edges
+from toro_sim.vision.edges import changes, contrast, profiles, sample, sharpest
 from toro_sim.vision.lens import Pixels, Points, as_pairs
-from toro_sim.vision.solids import Batch, Solid
+from toro_sim.vision.solids import RIM_POINTS, Batch, Solid
 from toro_sim.vision.view import View
 
+_STIFFNESS = 3.0
 _FAINT, _CLEAR = 5.0, 20.0
 """Edges count from the first height in levels, and fully from the second."""
 
@@ -19,7 +20,7 @@ _FAINT, _CLEAR = 5.0, 20.0
 @dataclass(frozen=True)
 class Measured:
     """`spread` is the standard deviation in mm of the position, and `turn` of the yaw in radians, as the scatter
-    of the edges gives them. `fit` is the share of the outline in view that has an edge where it should."""
+    of the edges gives them. `fit` is the share of the outline that has an edge where it should."""
 
     solid: Solid
     spread: float
@@ -33,7 +34,9 @@ def polish(solids: list[Solid], picture: Pixels, view: View) -> list[Measured]:
     batch = Batch(solids, view)
     pixel = view.pixel_size(np.array([solid.position for solid in solids]))[:, None]
     hidden = _hidden(batch, solids, view, pixel)
-    for share in (0.14, 0.1):
+    faces = view.pixels(np.array([solid.on_top(solid.outline.face[::4], view) for solid in solids]))
+    colors = np.median(sample(picture, faces), axis=1)
+    for share in (0.18, 0.1):
         base, top, normals, facing = batch.rims()
         reach = np.maximum(share * batch.depth, 2.5 * pixel)
         # A side too thin to show two edges counts once, by the one against the table.
@@ -43,7 +46,8 @@ def polish(solids: list[Solid], picture: Pixels, view: View) -> list[Measured]:
         used = trust > 0
         starts, ends = (view.pixels((points + side * reach * ways)[used]) for side in (-1, 1))
         offsets, heights = np.zeros(trust.shape), np.zeros(trust.shape)
-        offsets[used], heights[used] = find_edges(picture, starts, ends)
+        owners, columns = np.nonzero(used)
+        offsets[used], heights[used] = _edges(profiles(picture, starts, ends), colors[owners], columns < RIM_POINTS)
         clear = trust * np.clip((heights - _FAINT) / (_CLEAR - _FAINT), 0, 1)
 
         slopes = np.hstack([batch.slopes(normals) * batch.magnification[..., None], batch.slopes(normals)])
@@ -51,15 +55,57 @@ def polish(solids: list[Solid], picture: Pixels, view: View) -> list[Measured]:
         for width in (0.8, 0.5, 0.35, 0.3):
             misses = offsets * reach - (slopes @ (batch.state - before)[..., None])[..., 0]
             weights = clear / (1 + (misses / (width * reach)) ** 2) ** 2
-            batch.step(slopes, misses, weights, stiffness=1.0)
+            batch.step(slopes, misses, weights, _STIFFNESS)
 
     scatter = (weights * misses**2).sum(axis=1) / (weights.sum(axis=1) + 1e-9) + (0.2 * pixel[:, 0]) ** 2
     normal = (slopes * weights[..., None]).transpose(0, 2, 1) @ slopes + np.diag([0.02, 0.02, 0.02, 4.0])
+    normal += _settle(batch, normal, pixel)
     variance = np.linalg.inv(normal) * scatter[:, None, None]
     spreads = np.sqrt(np.linalg.eigvalsh(variance[:, :2, :2])[:, 1])
     turns = np.where(batch.round, 0, np.sqrt(variance[:, 2, 2]) / batch.extent)
-    fits = (trust * (heights > _FAINT) * (abs(misses) < 0.5 * reach)).sum(axis=1) / (trust.sum(axis=1) + 1e-9)
+    fits = np.logical_or(*np.hsplit((heights > _FAINT) & (abs(misses) < 0.4 * reach), 2)).mean(axis=1)
     return [Measured(*row) for row in zip(batch.solids(), spreads.tolist(), turns.tolist(), fits.tolist(), strict=True)]
+
+
+def _edges(lines: NDArray[np.float32], colors: NDArray[np.float32], of_top: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+    """A top's edge is where the top's own colour ends. A base's is where the colour changes by more than shade."""
+    steps, shade = changes(lines), colors / (np.linalg.norm(colors, axis=1, keepdims=True) + 1)
+    base = ~of_top
+    steps[base] -= 0.8 * (steps[base] @ shade[base, :, None]) * shade[base, None]
+    slope = contrast(steps)
+    off = contrast(lines[of_top, :-2] - colors[of_top, None])
+    # What lies behind the first edge on the way out is likely another object's.
+    left = np.pad(np.maximum.accumulate(off, axis=1), ((0, 0), (3, 0)), mode="edge")[:, :-3]
+    slope[of_top] *= 0.3 + 0.7 / (1 + (left / (0.6 * slope[of_top].max(axis=1, keepdims=True) + _FAINT)) ** 4)
+    return sharpest(slope)
+
+
+def _settle(batch: Batch, normal: Floats, pixel: Floats) -> Floats:
+    """Rest the solids that edges leave loose against their neighbours: where no seam shows, there is no gap.
+
+    `normal` is the normal matrix of the edges. Returns that of the contacts.
+    """
+    loose = np.flatnonzero(np.linalg.eigvalsh(normal[:, :3, :3] + np.diag([0, 0, 1.0]))[:, 0] < 1.0)
+    added = np.zeros_like(normal)
+    start = batch.state.copy()
+    for _ in range(4 * min(len(loose), 3)):
+        base, _, normals, _ = batch.rims()
+        slopes, footprints = batch.slopes(normals), _footprints(batch.solids())
+        for i in loose:
+            near = shapely.dwithin(footprints, footprints[i], batch.depth[i]) & (np.arange(len(base)) != i)
+            reach = 0.2 * batch.depth[i, 0]
+            # From a little inside, so that a point within a neighbour gets a negative gap.
+            probes = shapely.points(as_pairs(base[i] - reach * normals[i]))
+            gaps = shapely.distance(footprints[near, None], probes).min(axis=0, initial=1e3) - reach
+            weighted = slopes[i].T * np.select([gaps < 0, gaps < reach], [0.2, 0.03 / (1 + (gaps / pixel[i] / 3) ** 2)])
+            added[i] = weighted @ slopes[i]
+            pull = weighted @ gaps - normal[i] @ (batch.state[i] - start[i])
+            batch.state[i, :3] += np.linalg.solve((normal[i] + added[i])[:3, :3], pull[:3])
+    return added / 4
+
+
+def _footprints(solids: list[Solid]) -> NDArray[np.object_]:
+    return np.array([solid.footprint for solid in solids])
 
 
 def _hidden(batch: Batch, solids: list[Solid], view: View, pixel: Floats) -> NDArray[np.bool_]:
@@ -84,7 +130,7 @@ def _hidden(batch: Batch, solids: list[Solid], view: View, pixel: Floats) -> NDA
         (own_height <= heights[theirs, None])
         & (_distance(centres[theirs, None], starts, ends) < batch.extent[theirs, None] + 3 * pixel[mine])
     )
-    footprints = np.array([shapely.Polygon(as_pairs(s.placed(s.outline.corners))) for s in solids])
+    footprints = _footprints(solids)
     shapely.prepare(footprints)
     lines = shapely.linestrings(as_pairs(np.stack([starts[rows, columns], ends[rows, columns]], axis=1)))
     blocked = shapely.dwithin(footprints[theirs[rows]], lines, 2 * pixel[mine[rows], 0])

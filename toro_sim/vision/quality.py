@@ -48,8 +48,8 @@ def blur(picture: Pixels) -> float:
     widths = [0.0]
     for axis in (0, 1):
         fine, coarse = (abs(np.diff(image, axis=axis)).ravel() for image in smooth)
-        count = math.ceil(_STRONGEST * len(coarse))
-        best = np.argpartition(coarse, -count)[-count:]
+        count = math.ceil(_STRONGEST * len(fine) / 5)
+        best = fine >= np.partition(fine[::5], -count)[-count]
         if coarse[best].mean() > 0.5:
             ratio = max(float(fine[best].mean() / coarse[best].mean()) ** 2, 1.01)
             widths.append((_COARSE**2 - ratio * _FINE**2) / (ratio - 1) - 0.2)  # less what sampling adds

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -74,10 +75,11 @@ class Rig:
     def tallest(self) -> float:
         return max(kind.shape.height for kind in self.catalogue)
 
-    @property
+    @cached_property
     def places(self) -> list[shapely.Polygon]:
         """The workspace, and a disc for each slot."""
-        return [self.workspace.outline, *(shapely.Point(slot.xy).buffer(self.extent, 16) for slot in self.buffers)]
+        discs = [shapely.Point(slot.xy).buffer(self.extent, 16) for slot in self.buffers]
+        return [self.workspace.outline.simplify(0.02), *discs]
 
     @property
     def palette(self) -> dict[str, tuple[Rgb, ...]]:

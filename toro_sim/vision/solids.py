@@ -8,12 +8,13 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
+import cv2
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from toro_sim.model.shapes import Cylinder, Floats, Shape
-from toro_sim.vision.lens import Points, as_complex
+from toro_sim.model.shapes import Cylinder, Floats, Pose, Shape
+from toro_sim.vision.lens import Points, as_complex, as_pairs
 from toro_sim.vision.top_view import ring
 from toro_sim.vision.view import View
 
@@ -34,6 +35,7 @@ class Outline:
     face: Points
     area: float
     length: float
+    convex: bool
 
 
 @lru_cache(maxsize=256)
@@ -51,8 +53,9 @@ def outline_of(shape: Shape) -> Outline:
         side = np.searchsorted(ends, shares * ends[-1])
         ways = sides[side] / abs(sides[side])
         rim, normals = corners[side] + sides[side] - ways * (ends[side] - shares * ends[-1]), -1j * ways
-    face = np.concatenate([(rim - share * circle.length * normals)[::3] for share in (0.35, 0.7)])
-    return Outline(shape, corners, rim, normals, core, circle.length, face, polygon.area, polygon.length)
+    face = np.concatenate([rim - share * circle.length * normals for share in (0.25, 0.45, 0.7)])
+    convex = polygon.area > 0.999 * polygon.convex_hull.area
+    return Outline(shape, corners, rim, normals, core, circle.length, face, polygon.area, polygon.length, convex)
 
 
 @dataclass(frozen=True)
@@ -64,8 +67,16 @@ class Solid:
     yaw: float
     growth: float = 0.0
 
+    @classmethod
+    def at(cls, shape: Shape, pose: Pose) -> "Solid":
+        return cls(outline_of(shape), complex(*pose.xy), math.radians(pose.yaw))
+
     def placed(self, points: Points) -> Points:
         return self.position + points * complex(math.cos(self.yaw), math.sin(self.yaw))
+
+    @property
+    def footprint(self) -> shapely.Polygon:
+        return shapely.polygons(as_pairs(self.placed(self.outline.corners)))  # type: ignore[return-value]
 
     def on_top(self, points: Points, view: View) -> Points:
         """Where points of its top face appear."""
@@ -74,15 +85,10 @@ class Solid:
     def faces(self, view: View) -> list[Points]:
         """Polygons that together make its silhouette; the first is its top."""
         base, top = self.placed(self.outline.corners), self.on_top(self.outline.corners, view)
-        if self.outline.area > 0.999 * _hull_area(self.outline):
-            hull = shapely.convex_hull(shapely.multipoints(np.concatenate([base, top]).view(float).reshape(-1, 2)))
-            return [top, as_complex(shapely.get_coordinates(hull))]
+        if self.outline.convex:
+            both = np.concatenate([base, top])
+            return [top, both[cv2.convexHull(as_pairs(both).astype(np.float32), returnPoints=False).ravel()]]
         return [top, base, *np.stack([base, np.roll(base, 1), np.roll(top, 1), top], axis=1)]
-
-
-@lru_cache(maxsize=256)
-def _hull_area(outline: Outline) -> float:
-    return outline.shape.outline.convex_hull.area
 
 
 class Batch:

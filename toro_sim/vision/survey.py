@@ -56,7 +56,7 @@ def survey(picture: Pixels, rig: Rig) -> Survey:
             f"the resolution is too low: the slimmest object is {2 * depth / pixel:.1f} px wide, and needs "
             f"{2 * _LEAST_PIXELS}; raise the resolution or move the camera closer"
         )
-    require_sharp(picture, max(_BLUR * depth / pixel, 1.5))
+    require_sharp(picture, max(_BLUR * depth / pixel, 2.5))
 
     ground = shapely.GeometryCollection(rig.places).convex_hull.simplify(0.5).buffer(rig.extent, 2)
     grown = float(view.magnification(rig.tallest))

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike, NDArray
 
 from toro_sim.model.errors import PictureError
 from toro_sim.vision.lens import Pixels, Points, as_complex, as_pairs
@@ -31,14 +32,20 @@ class Grid:
     def cells(self, points: Points) -> Points:
         return (points - self.origin) * self.scale
 
-    def points(self, rows: "np.typing.ArrayLike", columns: "np.typing.ArrayLike") -> Points:
+    def index(self, points: Points) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The rows and columns of the nearest cells."""
+        cells = self.cells(points) + (0.5 + 0.5j)
+        rows = np.minimum(np.maximum(cells.imag.astype(np.intp), 0), self.shape[0] - 1)
+        return rows, np.minimum(np.maximum(cells.real.astype(np.intp), 0), self.shape[1] - 1)
+
+    def points(self, rows: ArrayLike, columns: ArrayLike) -> Points:
         return np.asarray(self.origin + (np.asarray(columns) + 1j * np.asarray(rows)) / self.scale)
 
     def part(self, rows: slice, columns: slice) -> "Grid":
         shape = (rows.stop - rows.start, columns.stop - columns.start)
         return Grid(complex(self.points(rows.start, columns.start)), self.scale, shape)
 
-    def draw(self, polygons: "list[Points]") -> Pixels:
+    def draw(self, polygons: list[Points]) -> Pixels:
         """1 in the cells of any of `polygons`, and on their edges."""
         mask = np.zeros(self.shape, np.uint8)
         for polygon in polygons:
