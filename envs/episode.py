@@ -1,31 +1,42 @@
 """One episode: its steps, what they cost, and how it ends."""
 
 import math
+from dataclasses import replace
 
 from toro_sim.arm.cup import PLACEMENT
+from toro_sim.envs.mishaps import Mishaps
 from toro_sim.envs.rules import Rules
+from toro_sim.envs.senses import Senses
 from toro_sim.envs.tables import Table
 from toro_sim.model.cost import Cost
 from toro_sim.model.fault import Fault
 from toro_sim.model.scene import Scene
-from toro_sim.model.shapes import Point
+from toro_sim.model.shapes import Point, Pose
 
 _RECOVERABLE = ("illegal_action", "missed_grasp")
 
 
 class Episode:
-    """`fault` is that of the latest step. `tool` and `distance` follow the actions' picks and places."""
+    """`fault` is that of the latest step. `tool` and `distance` follow the actions' picks and places.
 
-    def __init__(self, scene: Scene, table: Table, cost: Cost, max_steps: int) -> None:
+    The rules and the arm go by `poses`, which are what the senses report. Only success is judged on the table itself.
+    """
+
+    def __init__(
+        self, scene: Scene, table: Table, senses: Senses, mishaps: Mishaps, cost: Cost, max_steps: int
+    ) -> None:
         table.load(scene)
+        scene, self._hopeless = senses.begin(scene)
         self.rules = Rules(scene)
+        self.poses = list(self.rules.poses)
+        self._table, self._senses, self._mishaps = table, senses, mishaps
         self.tool = scene.rest.start
         self.action_count = 0
         self.distance = 0.0
-        self.fault: Fault | None = None
-        self.success = self.rules.solved
+        self.fault = self._hopeless
+        self.success = self.rules.solved and not self._hopeless and not self._unfinished()
         self.terminated = self.truncated = False
-        self._table, self._cost, self._steps_left = table, cost, max_steps
+        self._cost, self._steps_left = cost, max_steps
         left, bottom, right, top = scene.bounds
         self._dearest = cost.of(1, 2 * math.hypot(right - left, top - bottom))
         self._forfeit = (max_steps + 1) * self._dearest
@@ -36,8 +47,8 @@ class Episode:
             return 0.0
         rules = self.rules
         self._steps_left -= 1
-        self.fault, cost = None, 0.0
-        if not rules.solved:
+        self.fault, cost = self._hopeless, 0.0
+        if not rules.solved and not self.fault:
             if reason := rules.objection(action):
                 self.fault, cost = Fault("illegal_action", reason), self._dearest
             else:
@@ -45,7 +56,7 @@ class Episode:
 
         halted = self.fault is not None and self.fault.kind not in _RECOVERABLE
         if rules.solved and not halted:
-            self.fault = self._table.go_to_rest()
+            self.fault = self._table.go_to_rest() or self._unfinished()
             cost += self._cost.of(0, self._travel(rules.scene.rest.end))
             halted = self.fault is not None
         elif not halted and not rules.mask().any():
@@ -61,17 +72,41 @@ class Episode:
         index, place = rules.table.decode(number)
         assert place is not None  # it would have been objected to
         action = rules.action(index, place)
-        self.fault = self._table.perform(action)
+        if self._mishaps.misplaces or not self._senses.exact:
+            action = replace(action, pick=self.poses[index])
+        attempt, seals = self._mishaps.befall(action)
+        self.fault = self._table.perform(attempt, seals=seals)
+        expected = list(self.poses)
         self.action_count += 1
         distance = self._travel(action.pick.xy)
         if self.fault is None or self.fault.kind != "missed_grasp":
             distance += self._travel(action.place.xy)
             rules.arrive(index, place)
-        if (measured := self._table.poses()) != rules.poses:
-            for i, (item, pose) in enumerate(zip(rules.scene.objects, measured, strict=True)):
-                if not PLACEMENT.matches(item.shape, pose, rules.poses[i]):
+            expected[index] = action.place
+        self.poses = self._senses.poses(expected)
+        if self.poses != rules.poses:
+            for i, pose in enumerate(self.poses):
+                if pose != rules.poses[i] and not self._still_there(i, pose):
                     rules.stray(i, pose)
         return self._cost.of(1, distance)
+
+    def _still_there(self, index: int, pose: Pose) -> bool:
+        """Whether an object at `pose` counts as where the rules have it."""
+        rules = self.rules
+        shape, place = rules.scene.objects[index].shape, int(rules.places[index])
+        if self._senses.tolerance.matches(shape, pose, rules.poses[index]):
+            return True
+        return bool(rules.at_goal[index]) and rules.scene.tolerance.matches(shape, pose, rules.table.pose(place))
+
+    def _unfinished(self) -> Fault | None:
+        """Senses can take a table for finished that is not."""
+        if self._senses.exact:
+            return None
+        scene = self.rules.scene
+        for i, pose in enumerate(self._table.poses()):
+            if scene.goal_at(i, pose, PLACEMENT.at_least(scene.tolerance)) is None:
+                return Fault("unfinished", f"{scene.objects[i].id!r} was seen at its goal, but stands at {pose}")
+        return None
 
     def _travel(self, point: Point) -> float:
         distance = math.dist(self.tool, point)

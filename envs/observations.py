@@ -17,7 +17,7 @@ Observation = dict[str, NDArray[Any]]
 class Observer:
     """Builds observations, and the space that holds them, for scenes like `scene`."""
 
-    def __init__(self, scene: Scene, camera: Camera | None) -> None:
+    def __init__(self, scene: Scene, camera: Camera | None, *, perception: bool = False) -> None:
         count = len(scene.objects)
         margin = 2 * scene.extent
         left, bottom, right, top = scene.bounds
@@ -35,10 +35,13 @@ class Observer:
         }
         if scene.slots:
             parts["slots"] = rows(len(scene.slots), 2)
+        if perception:
+            parts["seen"] = spaces.MultiBinary(count)
         if camera:
+            self._far = np.float32(camera.far + 1)
             width, height = camera.size
             parts["rgb"] = spaces.Box(0, 255, (height, width, 3), np.uint8)
-            parts["depth"] = spaces.Box(0, np.float32(camera.far + 1), (height, width), np.float32)
+            parts["depth"] = spaces.Box(0, self._far, (height, width), np.float32)
             parts["segmentation"] = spaces.Box(OBSTACLE, count - 1, (height, width), np.int32)
         self.space = spaces.Dict(parts)
 
@@ -55,8 +58,13 @@ class Observer:
             "at_goal": at_goal.astype(np.int8),
             "tool": np.array(tool, dtype=np.float32),
             **{key: value.copy() for key, value in self._constant.items()},
-            **(picture._asdict() if picture else {}),
+            **(self._images(picture) if picture else {}),
         }
+
+    def _images(self, picture: Picture) -> Observation:
+        # A camera that is mounted at random may stand higher than the one that the space was made for.
+        depth = np.minimum(picture.depth, self._far)
+        return {"rgb": picture.rgb.copy(), "depth": depth, "segmentation": picture.segmentation.copy()}
 
     def _rows(self, poses: Sequence[Pose]) -> NDArray[np.float32]:
         rows = np.array(poses, dtype=float)

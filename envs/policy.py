@@ -44,6 +44,8 @@ class PlannerPolicy:
         self._ahead: deque[tuple[int, int]] = deque()
 
     def __call__(self, obs: Observation, info: dict[str, Any]) -> int:
+        if info.get("fault") == "unseen":
+            return 0  # there is nothing to plan on, and any action ends the episode
         scene: Scene = info["scene"]
         seen = [Pose(*row) for row in obs["poses"].tolist()]
         if not self._on_track(scene, seen, info):

@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING, Protocol
 
-from toro_sim.arm.commands import execute
+from toro_sim.arm.commands import execute, missed_grasp
 from toro_sim.arm.motion import PARK, Motions, estimate_travel
 from toro_sim.model.fault import Fault
 from toro_sim.model.plan import Action
@@ -21,7 +21,8 @@ class Table(Protocol):
 
     def load(self, scene: Scene) -> None: ...
 
-    def perform(self, action: Action) -> Fault | None: ...
+    def perform(self, action: Action, *, seals: bool) -> Fault | None:
+        """Unless the cup `seals`, the grasp misses."""
 
     def go_to_rest(self) -> Fault | None: ...
 
@@ -29,7 +30,7 @@ class Table(Protocol):
 
 
 class IdealTable:
-    """Every action works, whatever the reach. Its time is estimated from the arm's rated speeds."""
+    """Nothing collides, and all is in reach. Its time is estimated from the arm's rated speeds."""
 
     seconds = 0.0
 
@@ -39,12 +40,17 @@ class IdealTable:
         self._tool = scene.rest.start
         self.seconds = 0.0
 
-    def perform(self, action: Action) -> None:
+    def perform(self, action: Action, *, seals: bool) -> Fault | None:
         index = self._scene.index[action.object]
+        handling = self._motions.estimate_handling(self._scene.objects[index].shape)
         self._travel(action.pick.xy)
+        if not seals:
+            self.seconds += handling / 2
+            return missed_grasp(action.object)
         self._travel(action.place.xy)
-        self.seconds += self._motions.estimate_handling(self._scene.objects[index].shape)
+        self.seconds += handling
         self._poses[index] = action.place
+        return None
 
     def go_to_rest(self) -> None:
         self._travel(self._scene.rest.end)
@@ -72,7 +78,8 @@ class PhysicalTable:
         self._motions = Motions(scene)
         self._simulator.load(scene, self._motions.above(PARK if self._parks else scene.rest.start))
 
-    def perform(self, action: Action) -> Fault | None:
+    def perform(self, action: Action, *, seals: bool) -> Fault | None:
+        self._simulator.leaking = not seals
         fault = execute(self._simulator, self._motions.pick_and_place(self._tool, action))
         if self._parks and (fault is None or fault.kind == "missed_grasp"):
             return self.go_to_rest() or fault

@@ -1,7 +1,9 @@
 """`ToroTabletop-v0`."""
 
 import operator
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import gymnasium
@@ -12,20 +14,26 @@ from toro_sim.arm.reach import why_unplayable
 from toro_sim.envs import diagram
 from toro_sim.envs.actions import ActionTable
 from toro_sim.envs.episode import Episode
+from toro_sim.envs.mishaps import Mishaps
 from toro_sim.envs.observations import Observation, Observer
+from toro_sim.envs.senses import TrueState
 from toro_sim.envs.sources import episode_slots, scene_source
 from toro_sim.envs.tables import IdealTable, PhysicalTable, Table
 from toro_sim.model.cost import Cost
 from toro_sim.model.errors import InputError, ReachError
 from toro_sim.model.files.atomic import FilePath
+from toro_sim.model.randomization import IDEAL, Randomization, as_randomization
 from toro_sim.model.scene import Scene
-from toro_sim.world.camera import camera_for
+from toro_sim.world.camera import OVERHEAD, Picture, camera_for, raised_to_see
 from toro_sim.world.display import display_expected
 
 if TYPE_CHECKING:
+    from toro_sim.envs.eyes import Eyes
     from toro_sim.world.simulator import Simulator
 
 _STEPS_PER_OBJECT = 4
+_IMAGE_SIZE = (640, 360)
+_PERCEPTION_SIZE = (1280, 720)
 
 
 class ToroTabletopEnv(gymnasium.Env[Any, Any]):
@@ -42,6 +50,10 @@ class ToroTabletopEnv(gymnasium.Env[Any, Any]):
     **Observation.** A dict in mm and degrees: `poses` and `goals` (objects × [x, y, yaw]), `at_goal`, `tool`
     (where the last action ended) and, if there are any, `slots`. `pixels=True` adds the overhead camera's
     `rgb`, `depth` and `segmentation` of `image_size`; the arm then parks out of view after each action.
+
+    `perception=True` takes `poses` from that camera's pictures alone, and adds `seen`. The mask, `at_goal`, the
+    starts in `info["scene"]` and the arm's picks then follow what was seen; success is still judged on the truth.
+    `randomize` varies light, camera pose, noise, grasps and placements (see `Randomization`), by the seed.
 
     **Reward.** Minus the action's `cost`, the way back to rest included on success, so that a solved episode
     returns minus its plan's cost. An illegal action costs as much as the dearest legal one could. An episode
@@ -75,25 +87,37 @@ class ToroTabletopEnv(gymnasium.Env[Any, Any]):
         max_steps: int | None = None,
         render_mode: str | None = None,
         view: str = "side",
-        image_size: tuple[int, int] = (640, 360),
+        image_size: tuple[int, int] | None = None,
+        perception: bool = False,
+        randomize: Randomization | bool = False,
     ) -> None:
         if render_mode not in (None, *self.metadata["render_modes"]):
             raise InputError(f"render_mode must be 'rgb_array', 'human' or None, not {render_mode!r}")
-        if not physics and (pixels or render_mode == "human"):
-            raise InputError("pixel observations and render_mode='human' need physics=True")
+        if not physics and (pixels or perception or render_mode == "human"):
+            raise InputError("pixel observations, perception and render_mode='human' need physics=True")
         if max_steps is not None and max_steps < 1:
             raise InputError(f"max_steps must be 1 or more, not {max_steps}")
         self._source = scene_source(scenario, scene, objects, shape, density, overlap)
         sample = self._source(0)
         if not sample.objects:
             raise InputError("the scene has no objects, so there is no action to take")
-        self._slots = episode_slots(sample, slots)
+        self._slots = episode_slots(sample, slots, in_view=perception)
         sample = replace(sample, buffers=self._slots)
 
         self.render_mode = render_mode
+        self._randomization = as_randomization(randomize)
+        if image_size is None:
+            image_size = _PERCEPTION_SIZE if perception else _IMAGE_SIZE
         self._view = camera_for(view, sample, image_size)
         self._overhead = camera_for("overhead", sample, image_size) if pixels else None
-        self._observer = Observer(sample, self._overhead)
+        self._pixels, self._rig = pixels, None
+        if perception:
+            from toro_sim.rigs import simulator_rig
+
+            # This one stays over the markers, where the other would centre on the workspace.
+            self._overhead = raised_to_see(replace(OVERHEAD, size=self._view.size), sample)
+            self._rig = simulator_rig(sample, self._overhead, self._randomization.distortion)
+        self._observer = Observer(sample, self._overhead if pixels else None, perception=perception)
         self.observation_space = self._observer.space
         self.action_space = gymnasium.spaces.Discrete(ActionTable.of(sample).size)
 
@@ -107,11 +131,13 @@ class ToroTabletopEnv(gymnasium.Env[Any, Any]):
             from toro_sim.world import simulator
 
             self._simulator = simulator.Simulator(window=render_mode == "human")
-            self._table = PhysicalTable(self._simulator, parks=pixels)
+            self._table = PhysicalTable(self._simulator, parks=pixels or perception)
         if render_mode != "human" and not (physics and display_expected()):
             # Tools such as `check_env` try every mode that is listed.
             self.metadata = {**self.metadata, "render_modes": ["rgb_array"]}
         self._current: Episode | None = None
+        self._shoot: Callable[[], Picture] | None = None
+        self._eyes: Eyes | None = None
 
     @property
     def _episode(self) -> Episode:
@@ -130,7 +156,18 @@ class ToroTabletopEnv(gymnasium.Env[Any, Any]):
             scene = scene.with_slots(self._slots)
         if self._simulator:
             _require_playable(scene)
-        self._current = Episode(scene, self._table, self._cost, self._max_steps)
+        # Spawning leaves the stream that later scenes are drawn from as it is.
+        arm, camera = (self.np_random,) * 2 if self._randomization == IDEAL else self.np_random.spawn(2)
+        if self._simulator and self._overhead:
+            from toro_sim.world.webcam import Webcam
+
+            self._shoot = partial(Webcam(self._overhead, scene, self._randomization, camera).picture, self._simulator)
+        if self._rig and self._shoot:
+            from toro_sim.envs import eyes
+
+            self._eyes = eyes.Eyes(self._rig, self._shoot)
+        senses, mishaps = self._eyes or TrueState(self._table), Mishaps(self._randomization, arm)
+        self._current = Episode(scene, self._table, senses, mishaps, self._cost, self._max_steps)
         self._observer.begin(scene)
         return self._observe(), self._info()
 
@@ -165,8 +202,12 @@ class ToroTabletopEnv(gymnasium.Env[Any, Any]):
 
     def _observe(self) -> Observation:
         episode = self._episode
-        picture = self._simulator.picture(self._overhead) if self._simulator and self._overhead else None
-        return self._observer.observe(self._table.poses(), episode.rules.at_goal, episode.tool, picture)
+        eyes, picture = self._eyes, None
+        if self._pixels and self._shoot:
+            picture = eyes.picture if eyes else self._shoot()
+        poses = episode.poses if eyes else self._table.poses()
+        observation = self._observer.observe(poses, episode.rules.at_goal, episode.tool, picture)
+        return {**observation, "seen": eyes.seen.astype(np.int8)} if eyes else observation
 
     def _info(self) -> dict[str, Any]:
         episode = self._episode

@@ -13,13 +13,14 @@ from toro_sim.model.files.scene_file import scene_from_dict
 
 from support import ROOT
 
-BELOW_ENVS = {"model", "assets", "scenarios", "arm", "planners", "world"}
+BELOW_ENVS = {"model", "assets", "scenarios", "arm", "planners", "world", "vision", "rigs"}
 MAY_IMPORT = {
     "toro_sim/model": set(),
     "assets": set(),
     "toro_sim/arm": {"model"},
     "planners": {"model"},
     "toro_sim/world": {"model", "assets", "arm", "pybullet"},
+    "toro_sim/vision": {"model"},
     "envs": BELOW_ENVS,
     "hardware": BELOW_ENVS,
     "toro_sim/experiments": BELOW_ENVS | {"envs", "hardware"},

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from toro_sim.envs.policy import PlannerPolicy
     from toro_sim.experiments.compare import compare
     from toro_sim.experiments.paper.reproduce import reproduce
+    from toro_sim.hardware.looking import detect, learn_colors
     from toro_sim.hardware.validation import validate
     from toro_sim.model.checker import check_plan
     from toro_sim.model.cost import Cost
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
         LimitError,
         NoDisplayError,
         NoPlanError,
+        PictureError,
         ReachError,
         ToroError,
     )
@@ -45,7 +47,9 @@ if TYPE_CHECKING:
     from toro_sim.model.files.scene_file import load_scene, save_scene
     from toro_sim.model.files.trlb import load_arrangements
     from toro_sim.model.generators import random_scene
+    from toro_sim.model.markers import Marker
     from toro_sim.model.plan import Action, Bounds, Plan
+    from toro_sim.model.randomization import Randomization
     from toro_sim.model.scene import Obstacle, Rest, Scene, SceneObject
     from toro_sim.model.scene_check import check_scene
     from toro_sim.model.shapes import Box, Cylinder, Polygon, Pose, Tolerance
@@ -56,13 +60,24 @@ if TYPE_CHECKING:
     from toro_sim.planners.registry import plan, planner_names, register_planner
     from toro_sim.planners.tours.api import Tour, shortest_tour
     from toro_sim.planners.warm_up import warm_up
+    from toro_sim.rigs import default_rig
     from toro_sim.scenarios import scenario_scene
+    from toro_sim.vision.annotate import annotate
+    from toro_sim.vision.catalogue import Kind
+    from toro_sim.vision.charuco import fit_lens
+    from toro_sim.vision.detection import Detection
+    from toro_sim.vision.lens import Lens
+    from toro_sim.vision.measured_scene import measured_scene
+    from toro_sim.vision.rig import Rig
+    from toro_sim.vision.rig_file import load_rig, save_rig
+    from toro_sim.vision.sheet import save_sheet
     from toro_sim.world.snapshot import photograph
 
 _MODULES = {
     "envs.policy": ["PlannerPolicy"],
     "experiments.compare": ["compare"],
     "experiments.paper.reproduce": ["reproduce"],
+    "hardware.looking": ["detect", "learn_colors"],
     "hardware.validation": ["validate"],
     "model.checker": ["check_plan"],
     "model.cost": ["Cost"],
@@ -72,6 +87,7 @@ _MODULES = {
         "LimitError",
         "NoDisplayError",
         "NoPlanError",
+        "PictureError",
         "ReachError",
         "ToroError",
     ],
@@ -80,7 +96,9 @@ _MODULES = {
     "model.files.scene_file": ["load_scene", "save_scene"],
     "model.files.trlb": ["load_arrangements"],
     "model.generators": ["random_scene"],
+    "model.markers": ["Marker"],
     "model.plan": ["Action", "Bounds", "Plan"],
+    "model.randomization": ["Randomization"],
     "model.scene": ["Obstacle", "Rest", "Scene", "SceneObject"],
     "model.scene_check": ["check_scene"],
     "model.shapes": ["Box", "Cylinder", "Polygon", "Pose", "Tolerance"],
@@ -91,7 +109,17 @@ _MODULES = {
     "planners.registry": ["plan", "planner_names", "register_planner"],
     "planners.tours.api": ["Tour", "shortest_tour"],
     "planners.warm_up": ["warm_up"],
+    "rigs": ["default_rig"],
     "scenarios": ["scenario_scene"],
+    "vision.annotate": ["annotate"],
+    "vision.catalogue": ["Kind"],
+    "vision.charuco": ["fit_lens"],
+    "vision.detection": ["Detection"],
+    "vision.lens": ["Lens"],
+    "vision.measured_scene": ["measured_scene"],
+    "vision.rig": ["Rig"],
+    "vision.rig_file": ["load_rig", "save_rig"],
+    "vision.sheet": ["save_sheet"],
     "world.snapshot": ["photograph"],
 }
 __all__ = [
@@ -100,36 +128,50 @@ __all__ = [
     "Box",
     "Cost",
     "Cylinder",
+    "Detection",
     "Fault",
     "FeedbackSet",
     "InputError",
     "InvalidPlanError",
+    "Kind",
+    "Lens",
     "LimitError",
+    "Marker",
     "NoDisplayError",
     "NoPlanError",
     "Obstacle",
     "Options",
+    "PictureError",
     "Plan",
     "PlannerPolicy",
     "Polygon",
     "Pose",
+    "Randomization",
     "ReachError",
     "Rectangle",
     "Rest",
+    "Rig",
     "Scene",
     "SceneObject",
     "Sector",
     "Tolerance",
     "ToroError",
     "Tour",
+    "annotate",
     "check_plan",
     "check_scene",
     "compare",
+    "default_rig",
     "dependency_graph",
+    "detect",
     "feedback_vertex_set",
+    "fit_lens",
+    "learn_colors",
     "load_arrangements",
     "load_plan",
+    "load_rig",
     "load_scene",
+    "measured_scene",
     "minimum_feedback_vertex_sets",
     "photograph",
     "plan",
@@ -138,7 +180,9 @@ __all__ = [
     "register_planner",
     "reproduce",
     "save_plan",
+    "save_rig",
     "save_scene",
+    "save_sheet",
     "scenario_scene",
     "shortest_tour",
     "validate",

@@ -13,7 +13,8 @@ from toro_sim.world.camera import OVERHEAD, Camera
 
 def default_rig() -> Rig:
     """The paper's twelve objects, workspace and slots, the five markers, and an ideal C920."""
-    return simulator_rig(scenario_scene(3), OVERHEAD)
+    rig = simulator_rig(scenario_scene(3), OVERHEAD)
+    return replace(rig, colors=rig.palette)
 
 
 def simulator_rig(scene: Scene, camera: Camera, distortion: float | None = None) -> Rig:

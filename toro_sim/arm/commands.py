@@ -67,6 +67,10 @@ class Arm(Protocol):
     def holding(self) -> bool: ...
 
 
+def missed_grasp(name: str) -> Fault:
+    return Fault("missed_grasp", f"the cup did not lift {name!r}")
+
+
 def execute(arm: Arm, commands: Iterable[Command]) -> Fault | None:
     """Run `commands` until the first fault, and return it."""
     try:
@@ -81,7 +85,7 @@ def execute(arm: Arm, commands: Iterable[Command]) -> Fault | None:
                 case CheckGrasp(name):
                     if not arm.holding():
                         arm.pump(False)
-                        return Fault("missed_grasp", f"the cup did not lift {name!r}")
+                        return missed_grasp(name)
                 case _:
                     assert_never(command)
     except ArmFaultError as error:

@@ -7,7 +7,9 @@ from typing import Annotated
 
 import typer
 
+from toro_sim.cli.calibrate import calibrate
 from toro_sim.cli.compare import compare
+from toro_sim.cli.detect import detect
 from toro_sim.cli.output import Notes, note
 from toro_sim.cli.plan import plan
 from toro_sim.cli.render import render
@@ -18,14 +20,14 @@ from toro_sim.cli.warm_up import warm_up
 from toro_sim.model.errors import InputError, ToroError
 
 app = typer.Typer(
-    help="Tabletop rearrangement: planners and a simulated uArm Swift Pro.",
+    help="Tabletop rearrangement: planners, perception and a simulated uArm Swift Pro.",
     epilog="Exit status: 0 done; 1 no plan, or validation failed; 2 bad input or usage.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (compare, scene, plan, render, validate, reproduce, warm_up):
+for command in (compare, scene, plan, render, validate, detect, calibrate, reproduce, warm_up):
     app.command()(command)
 
 

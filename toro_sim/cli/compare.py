@@ -34,6 +34,10 @@ def compare(
         str | None, Option(metavar="GRASP,RELEASE,MOVE", help="Your cost constants; adds a cost column.")
     ] = None,
     solver: options.Solver = DEFAULT_SOLVER,
+    perception: Annotated[bool, Option("--perception", help="Plan from the camera's pictures alone.")] = False,
+    randomize: Annotated[
+        bool, Option("--randomize", help="Vary light, camera pose and noise; miss grasps and misplace.")
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Play planners and baselines on the same scenes in the simulator."""
@@ -60,6 +64,8 @@ def compare(
             cost=None if cost is None else _parse_cost(cost),
             on_progress=advance,
             solver=solver,
+            perception=perception,
+            randomize=randomize,
         )
     finally:
         if bar.live.is_started:
@@ -75,7 +81,7 @@ def compare(
     if as_json:
         print_json({"results": [asdict(result) for result in comparison.results], **asdict(comparison)})
     else:
-        _print_table(comparison, with_cost=cost is not None)
+        _print_table(comparison, ", from pixels" * perception + ", randomized" * randomize, with_cost=cost is not None)
     if len(failures) == len(comparison.episodes):
         raise Exit(1)
 
@@ -88,11 +94,12 @@ def _parse_cost(text: str) -> "toro_sim.Cost":
     return toro_sim.Cost(grasp, release, move)
 
 
-def _print_table(comparison: Comparison, *, with_cost: bool) -> None:
+def _print_table(comparison: Comparison, setting: str, *, with_cost: bool) -> None:
     names = list(dict.fromkeys(episode.scene for episode in comparison.episodes))
     modes = {episode.physics for episode in comparison.episodes}
     how = "in physics" if all(modes) else f"{'partly ' if any(modes) else ''}without physics (estimated execution time)"
-    say(f"{names[0] if len(names) == 1 else f'{len(names)} scenes'}, {how}; means of the successful episodes")
+    what = names[0] if len(names) == 1 else f"{len(names)} scenes"
+    say(f"{what}, {how}{setting}; means of the successful episodes")
 
     table = Table("planner", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     headings = ["success", "actions", "distance mm", "execution s", "planning s"]

@@ -1,5 +1,6 @@
 """Options that several commands take."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -21,6 +22,11 @@ Seed = Annotated[int, Option(metavar="S", help="Fixes all random choices.")]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="For each plan; the best so far is then returned.")]
 Solver = Annotated[str, Option(metavar="NAME", help="The PuLP solver for the paper's integer programs.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def source(text: str) -> str | int:
+    """A file's name or, for a number that names no file, a camera's index."""
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 9 and not Path(text).is_file() else text
 
 
 def names(text: str) -> list[str]:

@@ -13,8 +13,9 @@ from toro_sim.envs.policy import PlannerPolicy
 from toro_sim.envs.sources import SceneSource, episode_slots, scene_source
 from toro_sim.experiments.results import Comparison, Episode
 from toro_sim.model.cost import Cost
-from toro_sim.model.errors import InputError, InvalidPlanError, NoPlanError
+from toro_sim.model.errors import InputError, InvalidPlanError, NoPlanError, ReachError
 from toro_sim.model.files.atomic import FilePath
+from toro_sim.model.randomization import Randomization
 from toro_sim.model.scene import Scene
 from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Options
 from toro_sim.planners.registry import find_planner
@@ -40,12 +41,16 @@ def compare(
     cost: Cost | None = None,
     on_progress: Callable[[int, int], None] | None = None,
     solver: str = DEFAULT_SOLVER,
+    perception: bool = False,
+    randomize: Randomization | bool = False,
 ) -> Comparison:
     """Play each planner on given scenes, a scenario (by default 3) or random scenes.
 
     Episode k uses `seed` + k for the scene and the planner. `episodes` counts for each given scene, where it
     defaults to 1; otherwise to 3. A scene that the arm cannot handle is played without physics, and noted. A
     planner without a plan fails its episode. `on_progress` gets the episodes done and their total.
+
+    `perception` and `randomize` are the environment's. All planners meet the same light, camera and run of slips.
     """
     if isinstance(scenes, Scene | str | PathLike):
         scenes = [scenes]
@@ -55,6 +60,8 @@ def compare(
     for planner in planners:
         find_planner(planner)
     Options(time_limit, seed, solver)
+    if perception and not physics:
+        raise InputError("perception needs physics, since the camera looks at the simulated table")
     if episodes is None:
         episodes = 1 if scenes else DEFAULT_EPISODES
     if episodes < 1:
@@ -78,15 +85,19 @@ def compare(
     report(0, total)
     for (name, source), episode_seed in product(sources, range(seed, seed + episodes)):
         scene = source(episode_seed)
-        scene = scene.with_slots(episode_slots(scene))
+        scene = scene.with_slots(episode_slots(scene, in_view=perception))
         hindrance = why_unplayable(scene) if physics else None
+        if hindrance and perception:
+            raise ReachError(f"{name}: perception needs physics, but {hindrance}")
         if hindrance:
             notes.setdefault(name, f"{name}: played without physics, because {hindrance}")
         with_physics = physics and not hindrance
-        with gymnasium.make("ToroTabletop-v0", scene=scene, physics=with_physics, cost=cost) as env:
+        with gymnasium.make(
+            "ToroTabletop-v0", scene=scene, physics=with_physics, cost=cost, perception=perception, randomize=randomize
+        ) as env:
             for planner in planners:
                 policy = PlannerPolicy(planner, time_limit, episode_seed, solver=solver)
-                failure, info = _play(env, policy)
+                failure, info = _play(env, policy, episode_seed)
                 proven = not failure and policy.plans_made == 1 and policy.plan and policy.plan.status == "optimal"
                 played.append(
                     Episode(
@@ -107,9 +118,9 @@ def compare(
     return Comparison(tuple(played), tuple(notes.values()))
 
 
-def _play(env: gymnasium.Env[Any, Any], policy: PlannerPolicy) -> tuple[str, dict[str, Any]]:
+def _play(env: gymnasium.Env[Any, Any], policy: PlannerPolicy, seed: int) -> tuple[str, dict[str, Any]]:
     """Why the episode failed, if it did, and its last info."""
-    obs, info = env.reset()
+    obs, info = env.reset(seed=seed)
     while True:
         try:
             action = policy(obs, info)

@@ -16,7 +16,7 @@ def check_scene(scene: Scene) -> None:
     if scene.clearance:
         _check_clearance(scene)
     if scene.slots and scene.objects:
-        _check_slots(scene)
+        check_slots(scene)
 
 
 def _check_arrangements(scene: Scene) -> None:
@@ -46,7 +46,7 @@ def _check_clearance(scene: Scene) -> None:
             raise InputError(f"the goal of {ids[a]!r} is closer to obstacles[{b}] than {rule}")
 
 
-def _check_slots(scene: Scene) -> None:
+def check_slots(scene: Scene) -> None:
     shapes = Counter(item.shape for item in scene.objects)
     around = {"start": scene.starts, "goal": scene.goals, "obstacle": scene.fixed}
 

@@ -30,16 +30,16 @@ def annotate(detection: Detection) -> Pixels:
         draw.line(path, "black", round(2.6 * unit), joint="curve")
         draw.line(path, color, round(1.3 * unit), joint="curve")
 
-    for place in detection.rig.places:
-        points = ring(shapely.segmentize(place, place.length / 100))
+    for area in detection.rig.places:
+        points = ring(shapely.segmentize(area, area.length / 100))
         if view.shows(points).all():
             trace(view.pixels(points), _RIG)
     for number, corners in detection.location.markers:
         color = _RIG if number in detection.location.used else _UNUSED
         trace(corners, color)
         labels.append((complex(corners.mean()), str(number), color))
-    for pixel in as_complex([pair.table for pair in detection.rig.points] or np.zeros((0, 2))):
-        trace(view.pixels(np.array(pixel)) + 5 * unit * 1j ** np.arange(4), _RIG)
+    for pair in detection.rig.points:
+        trace(view.pixels(as_complex(pair.table)) + 5 * unit * 1j ** np.arange(4), _RIG)
     for seen in detection.objects:
         solid = Solid.at(seen.kind.shape, seen.pose)
         outline = solid.outline
@@ -51,15 +51,15 @@ def annotate(detection: Detection) -> Pixels:
         labels.append((complex(centre[0]), f"{_shown(seen.kind.color)}\n{_shown(name)}", _GOOD))
     for problem in detection.problems:
         if problem.position:
-            centre = complex(*problem.position)
-            circle = centre + detection.rig.extent * np.exp(1j * np.linspace(0, 2 * math.pi, 32))
+            place = complex(*problem.position)
+            circle = place + detection.rig.extent * np.exp(1j * np.linspace(0, 2 * math.pi, 32))
             trace(view.pixels(circle), _BAD)
-            labels.append((complex(view.pixels(np.array(centre))), problem.kind, _BAD))
+            labels.append((complex(view.pixels(np.array(place))), problem.kind, _BAD))
     summary = f"{len(detection.objects)} objects, reprojection error {detection.reprojection_error:.2f} px"
     labels.append((complex(image.width / 2, 12 * unit), summary, _GOOD))
     for at, text, color in labels:
-        outlined = {"stroke_width": round(1.2 * unit), "stroke_fill": "black"}
-        draw.text((at.real, at.imag), text, color, font, anchor="mm", align="center", spacing=-unit, **outlined)
+        xy, edge = (at.real, at.imag), round(1.2 * unit)
+        draw.text(xy, text, color, font, "mm", -unit, "center", stroke_width=edge, stroke_fill="black")
     return np.array(image)
 
 

@@ -59,14 +59,15 @@ def find_blobs(rgb: Pixels, labels: Pixels, grid: Grid, family: int, depth: floa
     contours, tree = cv2.findContours(mask, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
     parents = tree[0, :, 3] if contours else np.zeros(0)
     pad = round(margin * grid.scale)
-    for index in np.flatnonzero(parents < 0):
+    for index in np.flatnonzero(parents < 0).tolist():
         if cv2.contourArea(contours[index]) < radius**2:
             continue
         x, y, width, height = cv2.boundingRect(contours[index])
         rows = slice(max(0, y - pad), min(grid.shape[0], y + height + pad))
         columns = slice(max(0, x - pad), min(grid.shape[1], x + width + pad))
         # Small holes are glints, chips and print.
-        holes = [contours[i] for i in np.flatnonzero(parents == index) if cv2.contourArea(contours[i]) > radius**2 / 2]
+        inner = (contours[i] for i in np.flatnonzero(parents == index).tolist())
+        holes = [hole for hole in inner if cv2.contourArea(hole) > radius**2 / 2]
         part = grid.part(rows, columns)
         own = np.zeros(part.shape, np.uint8)
         cv2.drawContours(own, [contours[index], *holes], -1, (1,), cv2.FILLED, offset=(-columns.start, -rows.start))

@@ -88,7 +88,9 @@ def _guesses(search: Search, outline: Outline, view: View) -> list[Solid]:
     rows, columns = np.nonzero(roomy & (search.open[lattice] > 0))
     thin = len(rows) // _MOST_PLACES + 1
     magnification = float(view.magnification(outline.shape.height))
-    cores = view.nadir + (grid.points(rows[::thin] * step, columns[::thin] * step) - view.nadir) * 2 / (1 + magnification)
+    cores = view.nadir + (grid.points(rows[::thin] * step, columns[::thin] * step) - view.nadir) * 2 / (
+        1 + magnification
+    )
 
     period = math.radians(outline.shape.period)
     count = max(1, math.ceil(period * outline.shape.extent / depth / 0.6))

@@ -1,5 +1,6 @@
 """The kinds of object that may stand on the table."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -39,6 +40,12 @@ class Kind:
     @property
     def look(self) -> tuple[str, Shape]:
         return (self.color, self.shape)
+
+    def resembles(self, other: "Kind") -> bool:
+        """Whether a picture could hardly tell the two apart."""
+        a, b = self.shape, other.shape
+        sizes = ((a.extent, b.extent), (a.outline.length, b.outline.length))
+        return self.color == other.color and all(math.isclose(*pair, rel_tol=0.12) for pair in sizes)
 
 
 def catalogue_of(objects: Iterable[SceneObject], taken: Iterable[Kind] = ()) -> tuple[Kind, ...]:

@@ -124,13 +124,15 @@ def _pose(solid: Solid) -> Pose:
 
 
 def _error(fit: Measured, location: Location) -> Tolerance:
-    """The sum of the landmarks' misses, a pixel's coarseness, the edges' scatter and the doubt about height."""
+    """The sum of the landmarks' misses, a pixel's coarseness, the edges' scatter, and doubts about height and size."""
     view, solid = location.view, fit.solid
     shape = solid.outline.shape
     pixel = float(view.pixel_size(np.array(solid.position)))
     landmarks = max(math.sqrt(np.mean(view.residuals**2)), 0.0 if location.used else pixel)
     lean = shape.height / view.height * (location.focal_error * abs(solid.position - view.nadir) + view.error * pixel)
-    position = landmarks + 0.5 * pixel + 3 * fit.spread + lean + abs(solid.growth) / 2
+    # An object that is not of the catalogue's size is fitted to some of its sides, and misses the others.
+    misfit = abs(solid.growth) / 2 + 0.4 * solid.outline.depth * max(0.0, fit.astray - 0.05)
+    position = landmarks + 0.5 * pixel + 3 * fit.spread + lean + misfit
     yaw = math.degrees(0.5 * pixel / shape.extent + 3 * fit.turn) if shape.period else 0.0
     return Tolerance(round(position, 2), round(yaw, 2))
 

@@ -94,7 +94,11 @@ def explain(blobs: Sequence[Blob], outlines: Mapping[int, Sequence[Outline]], vi
         work.pool += [piece for trial in trials for piece in trial.chosen]
         work.choose()
     _challenge(works, view)
-    return [Found(p.candidate.solid, work.blob.family, work.doubt(p), p in work.unsure) for work in works for p in work.chosen]
+    return [
+        Found(p.candidate.solid, work.blob.family, work.doubt(p), p in work.unsure)
+        for work in works
+        for p in work.chosen
+    ]
 
 
 def _challenge(works: list[_Work], view: View) -> None:

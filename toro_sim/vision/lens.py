@@ -96,7 +96,7 @@ class Lens:
     def widest(self) -> float:
         """The farthest ray from the axis that the model holds for; past it, the polynomial may fold back."""
         rays = np.linspace(0, 1.5 * math.hypot(*self.size) / min(self.focal), 200)
-        folds = np.flatnonzero(np.diff(self._bend(rays + 0j).real) <= 0)
+        folds = np.flatnonzero(np.diff(self._bend(rays.astype(np.complex128)).real) <= 0)
         return float(rays[folds[0] if len(folds) else -1])
 
     def pixels(self, rays: Points) -> Points:
@@ -105,7 +105,7 @@ class Lens:
 
     def rays(self, pixels: Points) -> Points:
         offsets = pixels - complex(*self.centre)
-        bent: Points = offsets.real / self.focal[0] + 1j * offsets.imag / self.focal[1]
+        bent = np.asarray(offsets.real / self.focal[0] + 1j * offsets.imag / self.focal[1], np.complex128)
         rays = bent
         for _ in range(_UNDISTORT_ROUNDS * any(self.distortion)):
             rays = rays + bent - self._bend(rays)

@@ -33,7 +33,7 @@ def _search(gray: Pixels, dictionary: str, shrink: int) -> list[Sighting]:
     small = cv2.resize(gray, None, fx=1 / shrink, fy=1 / shrink, interpolation=cv2.INTER_AREA) if shrink > 1 else gray
     detector = cv2.aruco.ArucoDetector(aruco_dictionary(dictionary))
     corners, ids, _ = detector.detectMarkers(cv2.GaussianBlur(small, (3, 3), 0) if max(small.shape) > 1000 else small)
-    numbers = [] if ids is None else np.ravel(ids).tolist()
+    numbers = [] if ids is None else [int(number) for number in np.ravel(ids)]
     quads = (as_complex(np.reshape(quad, (4, 2))) for quad in corners)
     return [(n, (quad + 0.5 + 0.5j) * shrink - 0.5 - 0.5j) for n, quad in zip(numbers, quads, strict=True)]
 

@@ -20,12 +20,14 @@ _FAINT, _CLEAR = 5.0, 20.0
 @dataclass(frozen=True)
 class Measured:
     """`spread` is the standard deviation in mm of the position, and `turn` of the yaw in radians, as the scatter
-    of the edges gives them. `fit` is the share of the outline that has an edge where it should."""
+    of the edges gives them. `fit` is the share of the outline that has an edge where it should, and `astray`
+    the share of the silhouette that is in view and has none."""
 
     solid: Solid
     spread: float
     turn: float
     fit: float
+    astray: float
 
 
 def polish(solids: list[Solid], picture: Pixels, view: View) -> list[Measured]:
@@ -63,8 +65,10 @@ def polish(solids: list[Solid], picture: Pixels, view: View) -> list[Measured]:
     variance = np.linalg.inv(normal) * scatter[:, None, None]
     spreads = np.sqrt(np.linalg.eigvalsh(variance[:, :2, :2])[:, 1])
     turns = np.where(batch.round, 0, np.sqrt(variance[:, 2, 2]) / batch.extent)
-    fits = np.logical_or(*np.hsplit((heights > _FAINT) & (abs(misses) < 0.4 * reach), 2)).mean(axis=1)
-    return [Measured(*row) for row in zip(batch.solids(), spreads.tolist(), turns.tolist(), fits.tolist(), strict=True)]
+    edged = np.logical_or(*np.hsplit((heights > _FAINT) & (abs(misses) < 0.4 * reach), 2))
+    astray = np.where(facing, *np.hsplit(used, 2)[::-1]) & ~edged
+    figures = np.column_stack([spreads, turns, edged.mean(axis=1), astray.mean(axis=1)]).tolist()
+    return [Measured(solid, *row) for solid, row in zip(batch.solids(), figures, strict=True)]
 
 
 def _edges(lines: NDArray[np.float32], colors: NDArray[np.float32], of_top: NDArray[np.bool_]) -> tuple[Floats, Floats]:

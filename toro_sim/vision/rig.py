@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from toro_sim.model.colors import Rgb, as_rgb, known_rgb, rgb
 from toro_sim.model.errors import InputError
@@ -76,7 +77,7 @@ class Rig:
         return max(kind.shape.height for kind in self.catalogue)
 
     @cached_property
-    def places(self) -> list[shapely.Polygon]:
+    def places(self) -> list[BaseGeometry]:
         """The workspace, and a disc for each slot."""
         discs = [shapely.Point(slot.xy).buffer(self.extent, 16) for slot in self.buffers]
         return [self.workspace.outline.simplify(0.02), *discs]
@@ -88,13 +89,13 @@ class Rig:
 
     def for_scene(self, scene: Scene) -> "Rig":
         """This bench with the workspace, slots, obstacles and objects of `scene`."""
-        return replace(
-            self,
-            workspace=scene.workspace,
-            buffers=scene.slots,
-            obstacles=scene.obstacles,
-            catalogue=catalogue_of(scene.objects),
-        )
+        return replace(self, **_table_of(scene), catalogue=catalogue_of(scene.objects))
+
+    def expecting(self, scene: Scene) -> "Rig":
+        """As `for_scene`, but it still knows this rig's other objects, unless they look like one of the scene's."""
+        own = catalogue_of(scene.objects, self.catalogue)
+        others = [replace(kind, count=None) for kind in self.catalogue if not any(map(kind.resembles, own))]
+        return replace(self, **_table_of(scene), catalogue=(*own, *others))
 
     def _lit(self, color: str) -> Rgb:
         return as_rgb(np.multiply(rgb(color), self.table_color) / 255)
@@ -126,6 +127,10 @@ class Rig:
                 f"a rig needs {LEAST_MARKERS} markers with a size, {LEAST_POINTS} without, or {LEAST_POINTS} point "
                 "pairs; they must not lie in a line"
             )
+
+
+def _table_of(scene: Scene) -> dict[str, Any]:
+    return {"workspace": scene.workspace, "buffers": scene.slots, "obstacles": scene.obstacles}
 
 
 def spans(points: list[Point]) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from toro_sim.model.shapes import Cylinder, Floats, Pose, Shape
+from toro_sim.model.shapes import Cylinder, Floats, Polygon, Pose, Shape
 from toro_sim.vision.lens import Points, as_complex, as_pairs
 from toro_sim.vision.top_view import ring
 from toro_sim.vision.view import View
@@ -43,10 +43,10 @@ def outline_of(shape: Shape) -> Outline:
     polygon = shapely.orient_polygons(shapely.remove_repeated_points(shape.outline))
     circle = shapely.maximum_inscribed_circle(polygon, 0.01 * math.sqrt(polygon.area))
     shares = (np.arange(RIM_POINTS) + 0.5) / RIM_POINTS
-    corners, core = ring(polygon), complex(*circle.coords[0])
+    corners, core = ring(polygon), complex(*circle.coords[0]) if isinstance(shape, Polygon) else 0j
     if isinstance(shape, Cylinder):
-        normals = np.exp(2j * np.pi * shares)
-        rim, corners, core = shape.radius * normals, corners[::2], 0j
+        normals: Points = np.exp(2j * np.pi * shares)
+        rim, corners = shape.radius * normals, corners[::2]
     else:
         sides = np.roll(corners, -1) - corners
         ends = np.cumsum(abs(sides))
@@ -87,7 +87,8 @@ class Solid:
         base, top = self.placed(self.outline.corners), self.on_top(self.outline.corners, view)
         if self.outline.convex:
             both = np.concatenate([base, top])
-            return [top, both[cv2.convexHull(as_pairs(both).astype(np.float32), returnPoints=False).ravel()]]
+            hull = cv2.convexHull(as_pairs(both).astype(np.float32), returnPoints=False)
+            return [top, both[np.asarray(hull, int).ravel()]]
         return [top, base, *np.stack([base, np.roll(base, 1), np.roll(top, 1), top], axis=1)]
 
 

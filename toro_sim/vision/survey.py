@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from toro_sim.model.errors import InputError, PictureError
+from toro_sim.model.errors import PictureError
 from toro_sim.vision.balance import Balanced, balance
 from toro_sim.vision.lens import Pixels
 from toro_sim.vision.locate import Location, locate
@@ -22,7 +22,6 @@ _LEAST_PIXELS = 4
 """Of the picture, in that radius."""
 _BLUR = 0.14
 """The most blur, as a share of that radius."""
-_LEAST_SIDE = 64
 
 
 @dataclass(frozen=True)
@@ -33,15 +32,6 @@ class Survey:
     top: TopView
     balanced: Balanced
     depth: float
-
-
-def as_picture(array: "np.typing.ArrayLike") -> Pixels:
-    picture = np.asarray(array)
-    if picture.dtype != np.uint8 or picture.ndim != 3 or picture.shape[2] not in (3, 4):
-        raise InputError(f"a picture must be RGB, of uint8 and height x width x 3, not {picture.dtype} {picture.shape}")
-    if min(picture.shape[:2]) < _LEAST_SIDE:
-        raise PictureError(f"the picture's resolution of {picture.shape[1]}x{picture.shape[0]} is far too low")
-    return np.ascontiguousarray(picture[..., :3])
 
 
 def survey(picture: Pixels, rig: Rig) -> Survey:

@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
+from shapely.geometry.base import BaseGeometry
 
 from toro_sim.model.errors import PictureError
 from toro_sim.vision.lens import Pixels, Points, as_complex, as_pairs
@@ -66,7 +67,7 @@ def ring(polygon: shapely.Geometry) -> Points:
     return as_complex(shapely.get_coordinates(shapely.get_exterior_ring(polygon)))[:-1]
 
 
-def top_view(picture: Pixels, view: View, area: shapely.Polygon, scale: float) -> TopView:
+def top_view(picture: Pixels, view: View, area: BaseGeometry, scale: float) -> TopView:
     """`area` at up to `scale` cells a mm."""
     left, bottom, right, top = area.bounds
     scale = min(scale, math.sqrt(_MOST_CELLS / ((right - left) * (top - bottom))), 30_000 / area.length)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 
 from toro_sim.model.shapes import Floats
@@ -32,14 +33,14 @@ class View:
         return self.lens.pixels(_through(self.plane, points))
 
     def table(self, pixels: Points) -> Points:
-        return _through(np.linalg.inv(self.plane), self.lens.rays(pixels))
+        return _through(_inverse(self.plane), self.lens.rays(pixels))
 
-    def shows(self, points: Points) -> "np.typing.NDArray[np.bool_]":
+    def shows(self, points: Points) -> NDArray[np.bool_]:
         """Which points are in front of the camera and within its lens's model; the frame may still cut them off."""
         depth = self.plane[2, 0] * points.real + self.plane[2, 1] * points.imag + self.plane[2, 2]
         return np.asarray((depth > 0) & (abs(_through(self.plane, points)) < self.lens.widest))
 
-    def magnification(self, height: "float | Floats") -> Floats:
+    def magnification(self, height: float | Floats) -> Floats:
         """What is `height` above the table looks as if it lay on it, scaled by this about the nadir."""
         return np.asarray(self.height / (self.height - height))
 
@@ -47,6 +48,10 @@ class View:
         """In mm on the table."""
         here = self.pixels(points)
         return np.asarray(2 / (abs(self.pixels(points + 1) - here) + abs(self.pixels(points + 1j) - here)))
+
+
+def _inverse(matrix: Floats) -> Floats:
+    return np.asarray(np.linalg.pinv(matrix), float)
 
 
 def _through(matrix: Floats, points: Points) -> Points:
@@ -81,7 +86,7 @@ def solve_view(lens: Lens, pixels: Points, points: Points) -> View:
     # Few points fit any perspective, so only a clear miss of the rigid camera counts against it.
     if error > 1.3 * free_error + (0.05 if len(points) >= _LEAST_POINTS_TO_UNBEND else 1.0):
         plane = free
-    residuals = abs(_through(np.linalg.inv(plane), lens.rays(pixels)) - points)
+    residuals = np.asarray(abs(_through(_inverse(plane), lens.rays(pixels)) - points), float)
     return View(lens, plane, complex(x, y), height, error, residuals)
 
 

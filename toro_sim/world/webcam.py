@@ -48,12 +48,16 @@ class Webcam:
 
     def _record(self, lit: NDArray[np.float32]) -> NDArray[np.uint8]:
         if not self._grain:
-            return np.rint(lit.clip(0, 255)).astype(np.uint8)
-        noisy = cv2.GaussianBlur(lit, (0, 0), self._blur)
+            return _levels(lit)
+        noisy = np.asarray(cv2.GaussianBlur(lit, (0, 0), self._blur), np.float32)
         noisy += np.float32(self._grain) * self._rng.standard_normal(lit.shape, np.float32)
-        bgr = np.rint(noisy.clip(0, 255)).astype(np.uint8)[..., ::-1]
+        bgr = _levels(noisy)[..., ::-1]
         _, jpeg = cv2.imencode(".jpg", bgr, [cv2.IMWRITE_JPEG_QUALITY, self._quality])
         return np.ascontiguousarray(np.asarray(cv2.imdecode(jpeg, cv2.IMREAD_COLOR))[..., ::-1], np.uint8)
+
+
+def _levels(light: NDArray[np.float32]) -> NDArray[np.uint8]:
+    return np.asarray(np.rint(light.clip(0, 255)), np.uint8)
 
 
 def _remounted(camera: Camera, strength: float, rng: np.random.Generator) -> Camera:

@@ -22,6 +22,9 @@ _WORDING = {
     "tuple_type": "must be a list",
     "model_type": "must be an object in braces",
     "model_attributes_type": "must be an object in braces",
+    "dict_type": "must be an object in braces",
+    "bool_type": "must be true or false",
+    "int_type": "must be a whole number",
     "float_type": "must be a number",
     "union_tag_not_found": "needs a 'kind'",
 }
@@ -52,7 +55,7 @@ def located(where: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{where}: {error}") from None
+        raise type(error)(f"{where}: {error}") from None
 
 
 def parse(model: type[ModelT], document: Document) -> ModelT:
@@ -72,7 +75,7 @@ def _path(value: Any, location: tuple[int | str, ...]) -> str:
     path = ""
     for step in location:
         if isinstance(step, int):
-            path, value = f"{path}[{step}]", value[step]
+            path, value = f"{path}[{step}]", value[step] if isinstance(value, list) else value
         elif isinstance(value, dict) and step != value.get("kind"):
             path, value = f"{path}.{step}", value.get(step)
     return path.removeprefix(".")

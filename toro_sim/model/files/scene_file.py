@@ -1,7 +1,7 @@
 """The `toro-scene/1` format."""
 
 from dataclasses import asdict
-from typing import Annotated, Any, Literal
+from typing import Any
 
 from pydantic import Field, model_validator
 
@@ -17,76 +17,30 @@ from toro_sim.model.files.documents import (
     require_format,
     write_document,
 )
-from toro_sim.model.scene import DEFAULT_COLOR, HOME, Obstacle, Rest, Scene, SceneObject
+from toro_sim.model.files.geometry import (
+    ObstacleEntry,
+    ShapeEntry,
+    WorkspaceEntry,
+    build_obstacles,
+    build_slots,
+    listed_obstacles,
+    short_pose,
+    with_kind,
+)
+from toro_sim.model.scene import DEFAULT_COLOR, HOME, Rest, Scene, SceneObject
 from toro_sim.model.scene_check import check_scene
-from toro_sim.model.shapes import DEFAULT_HEIGHT, Box, Cylinder, Polygon, Pose, Tolerance, as_point, as_pose
-from toro_sim.model.workspace import Rectangle, Sector
+from toro_sim.model.shapes import Tolerance, as_point, as_pose
 
 FORMAT = "toro-scene/1"
-_CLASSES: dict[str, type] = {
-    "cylinder": Cylinder,
-    "box": Box,
-    "polygon": Polygon,
-    "sector": Sector,
-    "rectangle": Rectangle,
-}
-_KINDS = {cls: kind for kind, cls in _CLASSES.items()}
-
-
-class _Kind(Entry):
-    """An entry whose other keys are the fields of the class that its `kind` names."""
-
-    kind: str
-
-    def build(self) -> Any:
-        return _CLASSES[self.kind](**self.model_dump(exclude={"kind"}))
-
-
-class _Cylinder(_Kind):
-    kind: Literal["cylinder"]
-    radius: Number
-    height: Number = DEFAULT_HEIGHT
-
-
-class _Box(_Kind):
-    kind: Literal["box"]
-    size: Numbers
-    height: Number = DEFAULT_HEIGHT
-
-
-class _Polygon(_Kind):
-    kind: Literal["polygon"]
-    points: tuple[Numbers, ...]
-    height: Number = DEFAULT_HEIGHT
-
-
-class _Sector(_Kind):
-    kind: Literal["sector"]
-    radius: Numbers
-    angle: Numbers
-
-
-class _Rectangle(_Kind):
-    kind: Literal["rectangle"]
-    x: Numbers
-    y: Numbers
-
-
-_Shape = Annotated[_Cylinder | _Box | _Polygon, Field(discriminator="kind")]
 
 
 class _Object(Entry):
     id: str
-    shape: _Shape
+    shape: ShapeEntry
     start: Numbers
     goal: Numbers
     color: str = DEFAULT_COLOR
     group: str | None = None
-
-
-class _Obstacle(Entry):
-    shape: _Shape
-    pose: Numbers
 
 
 class _Rest(Entry):
@@ -108,10 +62,10 @@ class _Tolerance(Entry):
 
 class _Scene(Entry):
     format: str = FORMAT
-    workspace: Annotated[_Sector | _Rectangle, Field(discriminator="kind")]
+    workspace: WorkspaceEntry
     objects: tuple[_Object, ...]
     buffers: tuple[Numbers, ...] | None = None
-    obstacles: tuple[_Obstacle, ...] = ()
+    obstacles: tuple[ObstacleEntry, ...] = ()
     rest: _Rest = Field(default_factory=_Rest)
     clearance: Number = 0.0
     tolerance: _Tolerance = Field(default_factory=_Tolerance)
@@ -121,23 +75,19 @@ def scene_from_dict(document: Document) -> Scene:
     """The checked scene that a parsed scene file describes."""
     require_format(document, FORMAT)
     entry = parse(_Scene, document)
-    objects, obstacles = [], []
+    objects = []
     for i, item in enumerate(entry.objects):
         with located(f"objects[{i}]"):
             start, goal = as_pose("start", item.start), as_pose("goal", item.goal)
             objects.append(SceneObject(item.id, item.shape.build(), start, goal, item.color, item.group))
-    for i, obstacle in enumerate(entry.obstacles):
-        with located(f"obstacles[{i}]"):
-            obstacles.append(Obstacle(obstacle.shape.build(), as_pose("pose", obstacle.pose)))
     with located("workspace"):
         workspace = entry.workspace.build()
     end = entry.rest.start if entry.rest.end is None else entry.rest.end
-    slots = tuple(as_pose(f"buffers[{i}]", slot) for i, slot in enumerate(entry.buffers or ()))
     scene = Scene(
         workspace=workspace,
         objects=tuple(objects),
-        buffers=None if entry.buffers is None else slots,
-        obstacles=tuple(obstacles),
+        buffers=None if entry.buffers is None else build_slots(entry.buffers),
+        obstacles=build_obstacles(entry.obstacles),
         rest=Rest(as_point("rest.start", entry.rest.start), as_point("rest.end", end)),
         clearance=entry.clearance,
         tolerance=Tolerance(entry.tolerance.position, entry.tolerance.yaw),
@@ -149,39 +99,27 @@ def scene_from_dict(document: Document) -> Scene:
 def scene_to_dict(scene: Scene) -> Document:
     document: Document = {
         "format": FORMAT,
-        "workspace": _with_kind(scene.workspace),
+        "workspace": with_kind(scene.workspace),
         "rest": {"start": list(scene.rest.start), "end": list(scene.rest.end)},
     }
     if scene.buffers is not None:
-        document["buffers"] = [_short(slot) for slot in scene.buffers]
+        document["buffers"] = [short_pose(slot) for slot in scene.buffers]
     document["clearance"] = scene.clearance
     if scene.tolerance != Tolerance():
         document["tolerance"] = asdict(scene.tolerance)
-    document["obstacles"] = [{"shape": _with_kind(o.shape), "pose": _short(o.pose)} for o in scene.obstacles]
+    document["obstacles"] = listed_obstacles(scene.obstacles)
     document["objects"] = [
         {
             "id": item.id,
             "color": item.color,
             **({} if item.group is None else {"group": item.group}),
-            "shape": _with_kind(item.shape),
-            "start": _short(item.start),
-            "goal": _short(item.goal),
+            "shape": with_kind(item.shape),
+            "start": short_pose(item.start),
+            "goal": short_pose(item.goal),
         }
         for item in scene.objects
     ]
     return document
-
-
-def _with_kind(value: Cylinder | Box | Polygon | Sector | Rectangle) -> Document:
-    return {"kind": _KINDS[type(value)], **{key: _listed(field) for key, field in asdict(value).items()}}
-
-
-def _listed(value: Any) -> Any:
-    return [_listed(part) for part in value] if isinstance(value, tuple) else float(value)
-
-
-def _short(pose: Pose) -> list[float]:
-    return list(pose if pose.yaw else pose.xy)
 
 
 def load_scene(path: FilePath) -> Scene:
