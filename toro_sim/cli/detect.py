@@ -62,10 +62,8 @@ def detect(
         if output:
             toro_sim.save_scene(scene, output)
         if not as_json:
-            tolerance = f"{scene.tolerance.position:g} mm and {scene.tolerance.yaw:g} degrees"
-            say(
-                f"wrote {output}: {len(scene.objects)} objects, tolerance {tolerance}, clearance {scene.clearance:g} mm"
-            )
+            near = f"{scene.tolerance.position:g} mm and {scene.tolerance.yaw:g} degrees"
+            say(f"wrote {output}: {len(scene.objects)} objects, tolerance {near}, clearance {scene.clearance:g} mm")
     if as_json:
         print_json(document)
     elif annotate:

@@ -17,10 +17,13 @@ from toro_sim.vision.lens import Pixels
 from toro_sim.vision.solids import RIM_POINTS, Batch, Outline, Solid
 from toro_sim.vision.view import View
 
+_ONE_OBJECT = 1.7
+"""A blob of less than this many top faces is likely one object, and only its few deepest places are tried."""
+_FEW_PLACES = 14
 _MOST_PLACES = 3000
 _MOST_GUESSES = 160
 """For one shape in one blob and round. With the above it bounds the work on a blob that is no object at all."""
-_WIDTHS = (0.5, 0.4, 0.3, 0.25, 0.2, 0.15, 0.12, 0.1, 0.1)
+_WIDTHS = (0.5, 0.4, 0.3, 0.2, 0.15, 0.1, 0.1)
 """For each step, how far an edge attracts, as a share of the shape's depth."""
 _LEAST_GRIP = 2.0
 
@@ -86,6 +89,9 @@ def _guesses(search: Search, outline: Outline, view: View) -> list[Solid]:
     lattice = np.s_[::step, ::step]
     roomy = (blob.cover_depth[lattice] > 0.7 * depth) & (blob.own_depth[lattice] > 0.35 * depth)
     rows, columns = np.nonzero(roomy & (search.open[lattice] > 0))
+    if fitting < _ONE_OBJECT and search.taken is None:
+        deepest = np.argsort(-blob.own_depth[rows * step, columns * step], kind="stable")[:_FEW_PLACES]
+        rows, columns = rows[deepest], columns[deepest]
     thin = len(rows) // _MOST_PLACES + 1
     magnification = float(view.magnification(outline.shape.height))
     cores = view.nadir + (grid.points(rows[::thin] * step, columns[::thin] * step) - view.nadir) * 2 / (
@@ -102,7 +108,7 @@ def _guesses(search: Search, outline: Outline, view: View) -> list[Solid]:
     near = 1 / (1 + (blob.own_depth[at] / (0.3 * depth)) ** 2)
     scores = (near - 2 * np.clip(-blob.cover_depth[at] / depth - 0.15, 0, 1)).mean(axis=2)
 
-    wanted = min(_MOST_GUESSES, 3 + round(8 * max(0.0, fitting - 1.2)) + 3 * (search.taken is not None))
+    wanted = min(_MOST_GUESSES, 3 + round(8 * max(0.0, fitting - 1.35)) + 3 * (search.taken is not None))
     chosen: dict[tuple[int, int, int], Solid] = {}
     for flat in np.argsort(-scores, axis=None, kind="stable")[: 12 * wanted].tolist():
         place, turn = divmod(flat, count)

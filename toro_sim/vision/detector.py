@@ -19,17 +19,20 @@ from toro_sim.vision.blobs import Blob, disc, find_blobs, opened
 from toro_sim.vision.catalogue import Kind
 from toro_sim.vision.detection import Detection, Problem, Seen
 from toro_sim.vision.edges import sample
-from toro_sim.vision.explain import Found, explain
+from toro_sim.vision.explain import Found
 from toro_sim.vision.lens import Pixels
 from toro_sim.vision.locate import Location
-from toro_sim.vision.palette import DARK, DEEP_SHADOW, TABLE, UNSURE, Palette
-from toro_sim.vision.polish import Measured, polish
+from toro_sim.vision.palette import BRIGHT, DARK, DEEP_SHADOW, TABLE, UNSURE, Palette
+from toro_sim.vision.polish import Measured
+from toro_sim.vision.quality import require_color
+from toro_sim.vision.refit import fit_solids
 from toro_sim.vision.rig import Rig
 from toro_sim.vision.solids import Outline, Solid, outline_of
 from toro_sim.vision.survey import Survey, survey
 from toro_sim.vision.top_view import Grid, ring
 
-_SHADOW = "it is a shadow"
+_NOTHING = "it is a shadow, or a corner of something larger"
+_LEAST_FIT = 0.6
 _SURE_FIT = 0.8
 """An object with edges along this share of its outline stands there, whatever its colour runs into."""
 _CLEAR_LEAD = 0.08
@@ -39,7 +42,9 @@ _CLEAR_LEAD = 0.08
 def find_objects(picture: Pixels, rig: Rig) -> Detection:
     palette = Palette(rig.palette, rig.table_color, rig.hue_tolerance)
     table = survey(picture, rig)
-    view, grid = table.location.view, table.top.grid
+    if max(palette.family.values()) > BRIGHT:
+        require_color(picture)
+    grid = table.top.grid
     labels = _labels(table, palette, rig)
 
     outlines: dict[int, list[Outline]] = defaultdict(list)
@@ -48,16 +53,19 @@ def find_objects(picture: Pixels, rig: Rig) -> Detection:
     rgb, margin = table.balanced.rgb, 0.4 * rig.extent
     blobs = [blob for family in outlines for blob in find_blobs(rgb, labels, grid, family, table.depth, margin)]
     places = grid.draw([ring(place) for place in rig.places])
-    found = explain([blob for blob in blobs if _matters(blob, places, grid, rig)], outlines, view)
-    measured = polish([part.solid for part in found], picture, view)
+    blobs = [blob for blob in blobs if _matters(blob, places, grid, rig)]
+    fits = fit_solids(blobs, outlines, picture, table.location.view)
+    table = replace(table, location=replace(table.location, view=fits.view))
 
     objects, problems, solids = [], [], []
-    for part, fit in zip(found, measured, strict=True):
+    for part, fit in zip(fits.found, fits.measured, strict=True):
         solid = fit.solid
         kind, doubt = _identify(part, fit, table, palette, rig)
-        pose = _pose(solid)
+        pose, error = _pose(solid), _error(fit, table.location)
+        if not doubt and error.position > solid.outline.depth / 2 + 4 * table.pixel:
+            doubt = f"its position may be {error.position:.0f} mm off"
         inside = shapely.intersects(rig.places, solid.footprint).any()
-        if doubt == _SHADOW:
+        if doubt == _NOTHING:
             continue
         solids.append(solid)
         if doubt and inside:
@@ -65,7 +73,7 @@ def find_objects(picture: Pixels, rig: Rig) -> Detection:
         elif not doubt and not inside:
             problems.append(Problem("outside", f"{kind.id!r} at {pose} is in neither workspace nor slot", pose.xy))
         elif not doubt:
-            objects.append(Seen(kind.id, kind, pose, _error(fit, table.location)))
+            objects.append(Seen(kind.id, kind, pose, error))
     problems += _leftovers(labels, places, solids, table)
     objects, miscounts = _counted(objects, rig)
     notes = table.location.notes + _unseen(table, rig)
@@ -104,7 +112,9 @@ def _identify(part: Found, fit: Measured, table: Survey, palette: Palette, rig: 
     kinds = [k for k in rig.catalogue if k.shape == solid.outline.shape and palette.family[k.color] == part.family]
     kind, *others = sorted(kinds, key=lambda kind: distances[kind.color])
     if part.family == DARK and fit.fit < _SURE_FIT - 0.1 and top.max() > DEEP_SHADOW * palette.level:
-        return kind, _SHADOW if fit.fit < 0.6 else "it may be a shadow"
+        return kind, _NOTHING if fit.fit < _LEAST_FIT else "it may be a shadow"
+    if part.doubt and fit.fit < _LEAST_FIT and part.crowded:
+        return kind, _NOTHING
     if part.rivalled:
         return kind, "another shape or pose fits as well"
     if part.doubt and fit.fit < _SURE_FIT:
@@ -129,9 +139,11 @@ def _error(fit: Measured, location: Location) -> Tolerance:
     shape = solid.outline.shape
     pixel = float(view.pixel_size(np.array(solid.position)))
     landmarks = max(math.sqrt(np.mean(view.residuals**2)), 0.0 if location.used else pixel)
-    lean = shape.height / view.height * (location.focal_error * abs(solid.position - view.nadir) + view.error * pixel)
+    # A pixel of reprojection error, beyond the noise of corners, can hide a camera that hangs 20 pixels elsewhere.
+    astray = location.focal_error * abs(solid.position - view.nadir) + 20 * pixel * max(0.0, view.error - 0.5)
+    lean = shape.height / view.height * min(astray, 0.1 * view.height)
     # An object that is not of the catalogue's size is fitted to some of its sides, and misses the others.
-    misfit = abs(solid.growth) / 2 + 0.4 * solid.outline.depth * max(0.0, fit.astray - 0.05)
+    misfit = abs(solid.growth) / 2 + 0.7 * solid.outline.depth * max(0.0, fit.astray - 0.13)
     position = landmarks + 0.5 * pixel + 3 * fit.spread + lean + misfit
     yaw = math.degrees(0.5 * pixel / shape.extent + 3 * fit.turn) if shape.period else 0.0
     return Tolerance(round(position, 2), round(yaw, 2))

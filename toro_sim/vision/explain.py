@@ -22,12 +22,13 @@ _LEAST_EDGED = 0.12
 @dataclass(frozen=True)
 class Found:
     """A solid of a family of colours. `doubt` says why its blob alone cannot vouch for it, if so; it is `rivalled`
-    if another shape or pose explains the blob as well."""
+    if another shape or pose explains the blob as well, and `crowded` if much of the blob is not explained."""
 
     solid: Solid
     family: int
     doubt: str
     rivalled: bool
+    crowded: bool
 
 
 @dataclass(eq=False)
@@ -67,15 +68,18 @@ class _Work:
             rest &= 1 - piece.silhouette
         self.open = opened(rest, 0.25 * min(outline.depth for outline in self.outlines) * self.blob.grid.scale)
 
+    def crowds(self, piece: Piece) -> bool:
+        area = piece.candidate.solid.outline.area * self.blob.grid.scale**2
+        return bool(np.count_nonzero(self.open) > 0.15 * area)
+
     def doubt(self, piece: Piece) -> str:
         candidate = piece.candidate
-        loose = np.count_nonzero(self.open) > 0.15 * candidate.solid.outline.area * self.blob.grid.scale**2
         # A disc touches edges wherever it just fits, so those say less about it.
         if piece.edged < _LEAST_EDGED * (1 if candidate.solid.outline.shape.period else 3):
             return "hardly any of its edges can be seen"
         if piece.shown < _SURE_SHOWN:
             return "too much of it is hidden"
-        if loose and candidate.support < _SURE_SUPPORT:
+        if self.crowds(piece) and candidate.support < _SURE_SUPPORT:
             return "it is part of a larger patch of its colour"
         if len(self.chosen) == 1 and candidate.support < 0.4:
             return "its outline fits poorly"
@@ -95,7 +99,7 @@ def explain(blobs: Sequence[Blob], outlines: Mapping[int, Sequence[Outline]], vi
         work.choose()
     _challenge(works, view)
     return [
-        Found(p.candidate.solid, work.blob.family, work.doubt(p), p in work.unsure)
+        Found(p.candidate.solid, work.blob.family, work.doubt(p), p in work.unsure, work.crowds(p))
         for work in works
         for p in work.chosen
     ]

@@ -17,7 +17,7 @@ Points = NDArray[np.complex128]
 Pixels = NDArray[np.uint8]
 Size = tuple[int, int]
 
-_UNDISTORT_ROUNDS = 12
+_UNDISTORT_ROUNDS = 30
 
 
 def as_complex(pairs: ArrayLike) -> Points:
@@ -108,7 +108,10 @@ class Lens:
         bent = np.asarray(offsets.real / self.focal[0] + 1j * offsets.imag / self.focal[1], np.complex128)
         rays = bent
         for _ in range(_UNDISTORT_ROUNDS * any(self.distortion)):
-            rays = rays + bent - self._bend(rays)
+            miss = bent - self._bend(rays)
+            if abs(miss).max() < 1e-6:
+                break
+            rays = rays + miss
             rays = rays / np.maximum(1, abs(rays) / 10)  # where no ray gives the pixel, this would overflow
         return rays
 

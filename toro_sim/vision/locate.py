@@ -12,14 +12,12 @@ from toro_sim.vision.lens import Lens, Pixels, Points, Size, as_complex, size_of
 from toro_sim.vision.markers import Sighting, find_markers
 from toro_sim.vision.quality import require_sharp
 from toro_sim.vision.rig import LEAST_MARKERS, LEAST_POINTS, Rig, suffice
-from toro_sim.vision.view import View, solve_view, unbent
+from toro_sim.vision.view import View, refocused, solve_view, unbent
 
 _USUAL_FOCAL = 0.71
 """As a share of the long side: a view of 70°, as most webcams and phones have."""
 _MISFIT = 0.004
 """A landmark that misses its place by this share of the landmarks' span is not where the rig says."""
-_POOR_ERROR = 2.0
-"""In pixels of a picture 1920 wide."""
 _BLUR = 0.002
 """As a share of the long side, the blur that is blamed when markers cannot be read."""
 
@@ -51,7 +49,7 @@ def locate(picture: Pixels, rig: Rig) -> Location:
     seen = tuple(marker for marker in rig.markers if counts[marker.id] == 1)
     notes += [f"marker {n} is in the picture {c} times, and was not used" for n, c in counts.items() if c > 1]
     if suffice(seen):
-        view, used = _from_markers(rig, lens, seen, dict(sightings))
+        view, used = _from_markers(picture, rig, lens, seen, dict(sightings))
         notes += [f"marker {marker.id} is hidden" for marker in rig.markers if not counts[marker.id]]
         notes += [f"marker {m.id} is not where the rig says, and was not used" for m in seen if m not in used]
     elif rig.points:
@@ -69,14 +67,14 @@ def locate(picture: Pixels, rig: Rig) -> Location:
         raise PictureError("the rig's points or markers are mirrored: seen from above, y must be to the left of x")
     if view.height < 1.5 * rig.tallest:
         raise PictureError(f"the camera seems only {view.height:.1f} mm above the table; give the rig's lengths in mm")
-    if view.error > _POOR_ERROR * max(size) / 1920:
+    if view.poor:
         notes.append(
             f"the reprojection error of {view.error:.1f} px is high; lay the sheet flat, check the rig's "
             "positions, and fit the lens with `toro calibrate --lens`"
         )
     if not rig.lens and not rig.camera_height:
-        notes.append("the lens is unknown, so heights are corrected roughly; give camera_height or fit the lens")
-    focal_error = 0.01 if lens.error is not None else 0.02 if rig.lens or rig.camera_height else 0.2
+        notes.append("the lens is unknown, so the camera's height is estimated; give camera_height or fit the lens")
+    focal_error = 0.01 if lens.error is not None else 0.02 if rig.lens or rig.camera_height else 0.08
     return Location(view, sightings, [marker.id for marker in used], focal_error, notes)
 
 
@@ -91,12 +89,14 @@ def _solve(rig: Rig, lens: Lens, pixels: Points, points: Points) -> tuple[View, 
             ratio = np.clip(rig.camera_height / abs(solve_view(lens, pixels, points).height), 0.7, 1.5)
             lens = Lens.ideal(lens.size, lens.focal[0] * float(ratio))
     view = solve_view(lens if lens.error is not None else unbent(lens, pixels, points), pixels, points)
+    if lens.error is None and not rig.camera_height and view.poor:
+        view = solve_view(refocused(view.lens, pixels, points), pixels, points)
     span = abs(points[:, None] - points).max()
     return view, bool(view.residuals.max() <= _MISFIT * span and view.error <= 0.03 * max(lens.size))
 
 
 def _from_markers(
-    rig: Rig, lens: Lens, seen: tuple[Marker, ...], corners: dict[int, Points]
+    picture: Pixels, rig: Rig, lens: Lens, seen: tuple[Marker, ...], corners: dict[int, Points]
 ) -> tuple[View, tuple[Marker, ...]]:
     """The view and the markers used: all, or all but one that has been moved."""
 
@@ -106,13 +106,16 @@ def _from_markers(
         return _solve(rig, lens, np.concatenate(pixels), np.concatenate(points))
 
     view, agreed = solve(seen)
-    if agreed:
+    if agreed and not view.poor:
         return view, seen
     rests = [seen[:skip] + seen[skip + 1 :] for skip in range(len(seen))]
     # Only a fit with points to spare can vouch for the rest.
     trials = [(*solve(rest), rest) for rest in rests if suffice(rest) and sum(4 if m.size else 1 for m in rest) > 12]
-    if fits := [(trial, rest) for trial, agreed, rest in trials if agreed]:
+    if fits := [(trial, rest) for trial, good, rest in trials if good and trial.error < view.error / 3]:
         return min(fits, key=lambda fit: fit[0].error)
+    if agreed:
+        return view, seen
+    require_sharp(picture, _BLUR * max(lens.size))
     raise PictureError(
         f"found markers {_listed(corners)}, but they do not lie as the rig says (reprojection error "
         f"{view.error:.1f} px); check their poses and sizes in the rig file, and that the sheet lies flat"

@@ -25,8 +25,11 @@ def find_markers(picture: Pixels, dictionary: str, expected: Collection[int] = (
         known = {number for number, _ in found}
         found += [sighting for sighting in _search(gray, dictionary, shrink) if sighting[0] not in known]
         if shrink == 1 or (found and set(expected) <= {number for number, _ in found}):
-            return sorted(((number, _sharpened(picture, corners)) for number, corners in found), key=lambda s: s[0])
+            break
         shrink //= 2
+    found.sort(key=lambda sighting: sighting[0])
+    sharp = _sharpened(picture, np.array([corners for _, corners in found])) if found else ()
+    return [(number, corners) for (number, _), corners in zip(found, sharp, strict=True)]
 
 
 def _search(gray: Pixels, dictionary: str, shrink: int) -> list[Sighting]:
@@ -39,21 +42,19 @@ def _search(gray: Pixels, dictionary: str, shrink: int) -> list[Sighting]:
 
 
 def _sharpened(picture: Pixels, corners: Points) -> Points:
-    """The corners as the crossings of lines fitted to the four sides. Blur rounds a corner, but moves no side."""
+    """Each row's corners as the crossings of lines fitted to its sides. Blur rounds a corner, but moves no side."""
     along = np.linspace(0.12, 0.88, 16)
+    basis = np.column_stack([1 - along, along])
     for share in (0.06, 0.035):
-        sides = np.roll(corners, -1) - corners
-        reach = (1j * sides * np.maximum(share, 2 / abs(sides)))[:, None]
-        middles = corners[:, None] + along * sides[:, None]
+        sides = np.roll(corners, -1, axis=1) - corners
+        reach = (1j * sides * np.maximum(share, 2 / abs(sides)))[..., None]
+        middles = corners[..., None] + along * sides[..., None]
         found = sharpest(contrast(changes(profiles(picture, middles - reach, middles + reach))))
-        offsets, heights = np.reshape(found, (2, *middles.shape))
-        if (np.count_nonzero(heights, axis=1) < len(along) / 2).any():
-            break
-        weights = (heights > 0)[..., None]
-        basis = np.column_stack([1 - along, along])
-        ends = np.linalg.solve(basis.T @ (weights * basis), basis.T @ (weights * offsets[..., None]))[..., 0]
-        starts = corners + ends[:, 0] * reach[:, 0]
-        ways = sides + (ends[:, 1] - ends[:, 0]) * reach[:, 0]
-        before, way = np.roll(starts, 1), np.roll(ways, 1)
-        corners = starts + ways * ((before - starts) * way.conj()).imag / (ways * way.conj()).imag
+        offsets, heights = np.reshape(found, (2, *middles.shape, 1))
+        weights = (heights > 0) + 1e-9
+        ends = np.linalg.solve(basis.T @ (weights * basis), basis.T @ (weights * offsets))[..., 0] * reach
+        starts, ways = corners + ends[..., 0], sides + ends[..., 1] - ends[..., 0]
+        before, way = np.roll(starts, 1, axis=1), np.roll(ways, 1, axis=1)
+        crossings = starts + ways * ((before - starts) * way.conj()).imag / (ways * way.conj()).imag
+        corners = np.where((weights.mean(axis=2) > 0.5).all(axis=1), crossings, corners)
     return corners

@@ -1,6 +1,6 @@
 """The last fit: solids against the edges of the full picture, where no threshold or grid limits the precision."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -13,6 +13,8 @@ from toro_sim.vision.solids import RIM_POINTS, Batch, Solid
 from toro_sim.vision.view import View
 
 _STIFFNESS = 3.0
+_EDGE_BIAS = 1.0
+"""In mm, how little one edge point is trusted against the landmarks when it comes to the camera's place."""
 _FAINT, _CLEAR = 5.0, 20.0
 """Edges count from the first height in levels, and fully from the second."""
 
@@ -30,9 +32,10 @@ class Measured:
     astray: float
 
 
-def polish(solids: list[Solid], picture: Pixels, view: View) -> list[Measured]:
+def polish(solids: list[Solid], picture: Pixels, view: View) -> tuple[list[Measured], View]:
+    """The fitted solids, and the view with the camera where their side faces suggest."""
     if not solids:
-        return []
+        return [], view
     batch = Batch(solids, view)
     pixel = view.pixel_size(np.array([solid.position for solid in solids]))[:, None]
     hidden = _hidden(batch, solids, view, pixel)
@@ -61,6 +64,7 @@ def polish(solids: list[Solid], picture: Pixels, view: View) -> list[Measured]:
 
     scatter = (weights * misses**2).sum(axis=1) / (weights.sum(axis=1) + 1e-9) + (0.2 * pixel[:, 0]) ** 2
     normal = (slopes * weights[..., None]).transpose(0, 2, 1) @ slopes + np.diag([0.02, 0.02, 0.02, 4.0])
+    suggested = _from_sides(batch, view, slopes, misses, weights)
     normal += _settle(batch, normal, pixel)
     variance = np.linalg.inv(normal) * scatter[:, None, None]
     spreads = np.sqrt(np.linalg.eigvalsh(variance[:, :2, :2])[:, 1])
@@ -68,7 +72,7 @@ def polish(solids: list[Solid], picture: Pixels, view: View) -> list[Measured]:
     edged = np.logical_or(*np.hsplit((heights > _FAINT) & (abs(misses) < 0.4 * reach), 2))
     astray = np.where(facing, *np.hsplit(used, 2)[::-1]) & ~edged
     figures = np.column_stack([spreads, turns, edged.mean(axis=1), astray.mean(axis=1)]).tolist()
-    return [Measured(solid, *row) for solid, row in zip(batch.solids(), figures, strict=True)]
+    return [Measured(solid, *row) for solid, row in zip(batch.solids(), figures, strict=True)], suggested
 
 
 def _edges(lines: NDArray[np.float32], colors: NDArray[np.float32], of_top: NDArray[np.bool_]) -> tuple[Floats, Floats]:
@@ -82,6 +86,26 @@ def _edges(lines: NDArray[np.float32], colors: NDArray[np.float32], of_top: NDAr
     left = np.pad(np.maximum.accumulate(off, axis=1), ((0, 0), (3, 0)), mode="edge")[:, :-3]
     slope[of_top] *= 0.3 + 0.7 / (1 + (left / (0.6 * slope[of_top].max(axis=1, keepdims=True) + _FAINT)) ** 4)
     return sharpest(slope)
+
+
+def _from_sides(batch: Batch, view: View, slopes: Floats, misses: Floats, weights: Floats) -> View:
+    """How wide the sides look says where the camera is, whatever its lens.
+
+    This is one Gauss-Newton step on the nadir and the log of the height, with each solid's own unknowns eliminated.
+    """
+    base, _, normals, _ = batch.rims()
+    lean = batch.magnification - 1
+    outward = ((base - view.nadir) * normals.conj()).real
+    tops = -lean[..., None] * np.stack([normals.real, normals.imag, outward * batch.magnification], axis=-1)
+    shared = np.concatenate([tops, np.zeros_like(tops)], axis=1)
+    weighted = (slopes * weights[..., None]).transpose(0, 2, 1)
+    shared -= slopes @ np.linalg.solve(weighted @ slopes + np.diag([0.02, 0.02, 0.02, _STIFFNESS]), weighted @ shared)
+    rows, trust = shared.reshape(-1, 3), weights.reshape(-1, 1)
+    prior = np.diag((_EDGE_BIAS / np.array([0.1 * view.height, 0.1 * view.height, 0.2])) ** 2)
+    x, y, rise = np.linalg.solve(rows.T @ (trust * rows) + prior, (trust * rows).T @ misses.ravel()).tolist()
+    return replace(
+        view, nadir=view.nadir + complex(x, y), height=view.height * float(np.exp(np.clip(rise, -0.25, 0.25)))
+    )
 
 
 def _settle(batch: Batch, normal: Floats, pixel: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Refuses a frame that is too dark or too blurred to measure from."""
+"""Refuses a frame that is too dark, too blurred or too gray to measure from."""
 
 import math
 
@@ -25,6 +25,11 @@ def require_light(picture: Pixels) -> None:
             f"the picture is too dark: its brightest parts reach {level:.0f} of 255; add light, raise the "
             "exposure, or uncover the lens"
         )
+
+
+def require_color(picture: Pixels) -> None:
+    if all((picture[::step, ::step, 0] == picture[::step, ::step, 2]).all() for step in (16, 1)):
+        raise PictureError("the picture is gray, with no colour to tell objects by; take it in colour")
 
 
 def require_sharp(picture: Pixels, limit: float) -> None:

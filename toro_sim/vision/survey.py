@@ -16,22 +16,23 @@ from toro_sim.vision.rig import Rig
 from toro_sim.vision.solids import outline_of
 from toro_sim.vision.top_view import TopView, top_view
 
-_CELLS = 15
+_CELLS = 12
 """Of the top view, in the inscribed radius of the slimmest object."""
 _LEAST_PIXELS = 4
 """Of the picture, in that radius."""
-_BLUR = 0.14
+_BLUR = 0.1
 """The most blur, as a share of that radius."""
 
 
 @dataclass(frozen=True)
 class Survey:
-    """`depth` is the inscribed radius of the slimmest object."""
+    """`depth` is the inscribed radius of the slimmest object, and `pixel` the mm of one in the workspace."""
 
     location: Location
     top: TopView
     balanced: Balanced
     depth: float
+    pixel: float
 
 
 def survey(picture: Pixels, rig: Rig) -> Survey:
@@ -52,4 +53,4 @@ def survey(picture: Pixels, rig: Rig) -> Survey:
     grown = float(view.magnification(rig.tallest))
     area = ground.union(affinity.scale(ground, grown, grown, origin=(view.nadir.real, view.nadir.imag))).convex_hull
     top = top_view(picture, view, area, _CELLS / depth)
-    return Survey(location, top, balance(top, table_level(rig.table_color)), depth)
+    return Survey(location, top, balance(top, table_level(rig.table_color)), depth, pixel)

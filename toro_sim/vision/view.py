@@ -29,6 +29,11 @@ class View:
     error: float
     residuals: Floats
 
+    @property
+    def poor(self) -> bool:
+        """Whether the reprojection error is more than noise and a slightly wavy sheet explain."""
+        return self.error > max(max(self.lens.size) / 1200, 0.8)
+
     def pixels(self, points: Points) -> Points:
         return self.lens.pixels(_through(self.plane, points))
 
@@ -98,11 +103,24 @@ def unbent(lens: Lens, pixels: Points, points: Points) -> Lens:
     def bent(k1: float) -> Lens:
         return replace(lens, distortion=(float(k1), *lens.distortion[1:]))
 
-    def error(k1: float) -> float:
-        return min(_perspective(bent(k1), pixels, points)[1], 1e6)
+    def square_error(k1: float) -> float:
+        return min(_perspective(bent(k1), pixels, points)[1], 1e6) ** 2
 
-    before = error(lens.distortion[0])
-    if before < 0.3:
+    before = square_error(lens.distortion[0])
+    if before < 0.3**2:
         return lens
-    best = minimize_scalar(error, bounds=(-0.3, 0.3), options={"xatol": 1e-3})
-    return bent(float(best.x)) if best.fun < 0.6 * before else lens
+    best = minimize_scalar(square_error, bounds=(-0.3, 0.3), options={"xatol": 1e-3})
+    return bent(float(best.x)) if best.fun < 0.4 * before else lens
+
+
+def refocused(lens: Lens, pixels: Points, points: Points) -> Lens:
+    """An uncalibrated lens with the focal length that these points show, which they do only to a tilted camera."""
+
+    def zoomed(log: float) -> Lens:
+        return replace(lens, focal=(lens.focal[0] * math.exp(log), lens.focal[1] * math.exp(log)))
+
+    def square_error(log: float) -> float:
+        return solve_view(zoomed(log), pixels, points).error ** 2
+
+    best = minimize_scalar(square_error, bounds=(-0.7, 0.7), options={"xatol": 1e-2})
+    return zoomed(float(best.x)) if best.fun < 0.25 * square_error(0.0) and abs(best.x) < 0.65 else lens
