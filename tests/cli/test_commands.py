@@ -6,21 +6,8 @@ import pytest
 from PIL import Image
 
 import toro_sim
-from toro_sim.cli import main
 
 from support import DATA, by_hand, swap
-
-
-@pytest.fixture
-def toro(capfd, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        with pytest.raises(SystemExit) as stop:
-            main(line.split())
-        return (stop.value.code, *capfd.readouterr())
-
-    return run
 
 
 def test_from_scene_to_validated_plan(toro):

@@ -54,7 +54,9 @@ def find_objects(picture: Pixels, rig: Rig) -> Detection:
     blobs = [blob for family in outlines for blob in find_blobs(rgb, labels, grid, family, table.depth, margin)]
     places = grid.draw([ring(place) for place in rig.places])
     blobs = [blob for blob in blobs if _matters(blob, places, grid, rig)]
-    fits = fit_solids(blobs, outlines, picture, table.location.view)
+    view = table.location.view
+    trusted = view.lens.error is not None or rig.camera_height is not None
+    fits = fit_solids(blobs, outlines, picture, view, trusted=trusted)
     table = replace(table, location=replace(table.location, view=fits.view))
 
     objects, problems, solids = [], [], []
@@ -142,9 +144,7 @@ def _error(fit: Measured, location: Location) -> Tolerance:
     # A pixel of reprojection error, beyond the noise of corners, can hide a camera that hangs 20 pixels elsewhere.
     astray = location.focal_error * abs(solid.position - view.nadir) + 20 * pixel * max(0.0, view.error - 0.5)
     lean = shape.height / view.height * min(astray, 0.1 * view.height)
-    # An object that is not of the catalogue's size is fitted to some of its sides, and misses the others.
-    misfit = abs(solid.growth) / 2 + 0.7 * solid.outline.depth * max(0.0, fit.astray - 0.13)
-    position = landmarks + 0.5 * pixel + 3 * fit.spread + lean + misfit
+    position = landmarks + 0.5 * pixel + 3 * fit.spread + lean + (abs(solid.growth) + fit.misfit) / 2
     yaw = math.degrees(0.5 * pixel / shape.extent + 3 * fit.turn) if shape.period else 0.0
     return Tolerance(round(position, 2), round(yaw, 2))
 

@@ -13,6 +13,8 @@ from toro_sim.vision.solids import RIM_POINTS, Batch, Solid
 from toro_sim.vision.view import View
 
 _STIFFNESS = 3.0
+_SIDE = 5
+"""The rim points of a short side."""
 _EDGE_BIAS = 1.0
 """In mm, how little one edge point is trusted against the landmarks when it comes to the camera's place."""
 _FAINT, _CLEAR = 5.0, 20.0
@@ -22,14 +24,14 @@ _FAINT, _CLEAR = 5.0, 20.0
 @dataclass(frozen=True)
 class Measured:
     """`spread` is the standard deviation in mm of the position, and `turn` of the yaw in radians, as the scatter
-    of the edges gives them. `fit` is the share of the outline that has an edge where it should, and `astray`
-    the share of the silhouette that is in view and has none."""
+    of the edges gives them. `fit` is the share of the outline that has an edge where it should, and `misfit`
+    how far off in mm the edge is along a side that has none."""
 
     solid: Solid
     spread: float
     turn: float
     fit: float
-    astray: float
+    misfit: float
 
 
 def polish(solids: list[Solid], picture: Pixels, view: View) -> tuple[list[Measured], View]:
@@ -41,6 +43,16 @@ def polish(solids: list[Solid], picture: Pixels, view: View) -> tuple[list[Measu
     hidden = _hidden(batch, solids, view, pixel)
     faces = view.pixels(np.array([solid.on_top(solid.outline.face[::4], view) for solid in solids]))
     colors = np.median(sample(picture, faces), axis=1)
+
+    def look(points: Points, ways: Points, wanted: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+        """The edges within `ways` of the tops' rims and of the bases', as `sharpest` gives them."""
+        offsets, heights = np.zeros(wanted.shape), np.zeros(wanted.shape)
+        owners, columns = np.nonzero(wanted)
+        if len(owners):
+            lines = profiles(picture, view.pixels((points - ways)[wanted]), view.pixels((points + ways)[wanted]))
+            offsets[wanted], heights[wanted] = _edges(lines, colors[owners], columns < RIM_POINTS)
+        return offsets, heights
+
     for share in (0.18, 0.1):
         base, top, normals, facing = batch.rims()
         reach = np.maximum(share * batch.depth, 2.5 * pixel)
@@ -49,10 +61,7 @@ def polish(solids: list[Solid], picture: Pixels, view: View) -> tuple[list[Measu
         trust = np.hstack([~thin, facing * np.where(thin, 0.4, 1.0)]) * ~hidden
         points, ways = np.hstack([top, base]), np.hstack([normals, normals])
         used = trust > 0
-        starts, ends = (view.pixels((points + side * reach * ways)[used]) for side in (-1, 1))
-        offsets, heights = np.zeros(trust.shape), np.zeros(trust.shape)
-        owners, columns = np.nonzero(used)
-        offsets[used], heights[used] = _edges(profiles(picture, starts, ends), colors[owners], columns < RIM_POINTS)
+        offsets, heights = look(points, reach * ways, used)
         clear = trust * np.clip((heights - _FAINT) / (_CLEAR - _FAINT), 0, 1)
 
         slopes = np.hstack([batch.slopes(normals) * batch.magnification[..., None], batch.slopes(normals)])
@@ -70,8 +79,12 @@ def polish(solids: list[Solid], picture: Pixels, view: View) -> tuple[list[Measu
     spreads = np.sqrt(np.linalg.eigvalsh(variance[:, :2, :2])[:, 1])
     turns = np.where(batch.round, 0, np.sqrt(variance[:, 2, 2]) / batch.extent)
     edged = np.logical_or(*np.hsplit((heights > _FAINT) & (abs(misses) < 0.4 * reach), 2))
-    astray = np.where(facing, *np.hsplit(used, 2)[::-1]) & ~edged
-    figures = np.column_stack([spreads, turns, edged.mean(axis=1), astray.mean(axis=1)]).tolist()
+    # An object that is not of the catalogue's size is fitted to some of its sides, and misses others.
+    astray = used & np.hstack([~facing & ~edged, facing & ~edged])
+    astray &= astray.sum(axis=1, keepdims=True) >= _SIDE
+    offsets, heights = look(points, 0.6 * batch.depth * ways, astray)
+    misfits = np.sort(abs(offsets) * (heights > _CLEAR) * 0.6 * batch.depth, axis=1)[:, -_SIDE]
+    figures = np.column_stack([spreads, turns, edged.mean(axis=1), misfits]).tolist()
     return [Measured(solid, *row) for solid, row in zip(batch.solids(), figures, strict=True)], suggested
 
 
@@ -99,7 +112,7 @@ def _from_sides(batch: Batch, view: View, slopes: Floats, misses: Floats, weight
     tops = -lean[..., None] * np.stack([normals.real, normals.imag, outward * batch.magnification], axis=-1)
     shared = np.concatenate([tops, np.zeros_like(tops)], axis=1)
     weighted = (slopes * weights[..., None]).transpose(0, 2, 1)
-    shared -= slopes @ np.linalg.solve(weighted @ slopes + np.diag([0.02, 0.02, 0.02, _STIFFNESS]), weighted @ shared)
+    shared -= slopes @ np.linalg.solve(weighted @ slopes + 0.02 * np.eye(4), weighted @ shared)
     rows, trust = shared.reshape(-1, 3), weights.reshape(-1, 1)
     prior = np.diag((_EDGE_BIAS / np.array([0.1 * view.height, 0.1 * view.height, 0.2])) ** 2)
     x, y, rise = np.linalg.solve(rows.T @ (trust * rows) + prior, (trust * rows).T @ misses.ravel()).tolist()

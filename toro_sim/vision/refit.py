@@ -38,13 +38,17 @@ class Fit:
         )
 
 
-def fit_solids(blobs: Sequence[Blob], outlines: Mapping[int, Sequence[Outline]], picture: Pixels, view: View) -> Fit:
+def fit_solids(
+    blobs: Sequence[Blob], outlines: Mapping[int, Sequence[Outline]], picture: Pixels, view: View, *, trusted: bool
+) -> Fit:
+    """A `trusted` view stays as it is."""
+
     def fit_in(view: View) -> Fit:
         found = explain(blobs, outlines, view)
         return Fit(view, found, *polish([part.solid for part in found], picture, view))
 
     fit = fit_in(view)
-    if view.lens.error is not None:
+    if trusted:
         return fit
     if view.poor:
         # No camera with this lens takes such a picture, so a better first guess may be that it looks straight down.
