@@ -104,6 +104,19 @@ def test_learned_colours_find_other_paints_in_other_light():
     assert_found(detect(later, learn_colors(repainted(scattered(1), 1), RIG)), scattered(2))
 
 
+@pytest.mark.parametrize("table", [(35, 35, 38), (190, 150, 105), (120, 130, 125)], ids=["black", "wood", "gray"])
+def test_the_table_may_have_any_colour(table):
+    def on_table(scene):
+        rgb, _, labels = toro_sim.photograph(scene, size=SIZE)
+        bare = labels < 0
+        for marker in RIG.markers:
+            column, row = pixel(*marker.pose.xy)
+            bare[row - 52 : row + 52, column - 52 : column + 52] = False
+        return levels(np.where(bare[..., None], table, rgb) + np.random.default_rng(0).normal(0, 3, rgb.shape))
+
+    assert_found(detect(on_table(scattered(2)), learn_colors(on_table(scattered(1)), RIG)), scattered(2))
+
+
 def test_a_colour_that_the_sample_lacks_stays_usable():
     rig = learn_colors(levels(shot(arranged(("red-cube", (200, 0)))) * (0.7, 0.6, 0.5)), RIG)
     assert_found(detect(shot(scattered(0)), rig), scattered(0))

@@ -59,6 +59,13 @@ def test_cubes_of_one_colour_that_stand_face_to_face_are_counted_and_placed(rows
     assert_found(detect(shot(scene, 1)), scene, mm=1.0, degrees=2.0)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_gap_that_side_faces_fill_is_still_measured(seed):
+    frame = Pose(190, -60, 30 * seed + 20)
+    scene = arranged(*(("blue-cube", (*frame.transform((28 * i, 0)), frame.yaw)) for i in range(3)))
+    assert_found(detect(shot(scene, seed)), scene)
+
+
 def test_touching_objects_of_one_colour_and_three_shapes_are_told_apart():
     scene = arranged(("red-cube", (200, 90)), ("red-cylinder", (200, 64.5)), ("red-orthotope", (222.5, 100, 90)))
     assert_found(detect(shot(scene, 2)), scene)

@@ -17,6 +17,8 @@ from toro_sim.vision.lens import Pixels
 from toro_sim.vision.solids import RIM_POINTS, Batch, Outline, Solid
 from toro_sim.vision.view import View
 
+Flags = NDArray[np.bool_]
+
 _ONE_OBJECT = 1.7
 """A blob of less than this many top faces is likely one object, and only its few deepest places are tried."""
 _FEW_PLACES = 14
@@ -38,12 +40,14 @@ class Search:
     taken: Pixels | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Candidate:
-    """`support` is the share of its silhouette that lies on the blob's edge."""
+    """`support` is the share of its silhouette that lies on the blob's edge. If only its neighbours keep it from
+    sliding, `blind` marks the rim points that lie inside the blob."""
 
     solid: Solid
     support: float
+    blind: Flags
 
 
 def propose(searches: Sequence[Search], view: View) -> list[list[Candidate]]:
@@ -54,11 +58,11 @@ def propose(searches: Sequence[Search], view: View) -> list[list[Candidate]]:
         return found
     owners = [k for k, _ in guesses]
     batch = Batch([solid for _, solid in guesses], view)
-    support, kept = _slide(batch, searches, owners)
+    support, kept, blind = _slide(batch, searches, owners)
     solids = batch.solids()
     for i in np.argsort(-support, kind="stable"):
         if kept[i] and not any(same(solids[i], other.solid) for other in found[owners[i]]):
-            found[owners[i]].append(Candidate(solids[i], float(support[i])))
+            found[owners[i]].append(Candidate(solids[i], float(support[i]), blind[i]))
     return found
 
 
@@ -121,8 +125,8 @@ def _guesses(search: Search, outline: Outline, view: View) -> list[Solid]:
     return list(chosen.values())
 
 
-def _slide(batch: Batch, searches: Sequence[Search], owners: list[int]) -> tuple[Floats, NDArray[np.bool_]]:
-    """Fit the batch. Returns each solid's support, and whether it is worth keeping."""
+def _slide(batch: Batch, searches: Sequence[Search], owners: list[int]) -> tuple[Floats, Flags, Flags]:
+    """Fit the batch. Returns each solid's support, whether it is worth keeping, and its blind rim points."""
     blobs = [search.blob for search in searches]
     cell = 1 / blobs[0].grid.scale
     atlas = Atlas([blob.grid for blob in blobs], owners)
@@ -150,4 +154,6 @@ def _slide(batch: Batch, searches: Sequence[Search], owners: list[int]) -> tuple
         batch.state[:, 3] = batch.state[:, 3].clip(-limit, limit)
     on_table = (cover < -0.12 * batch.depth - cell).mean(axis=1)
     support = trust.mean(axis=1) - 0.7 * abs(batch.state[:, 3]) / batch.depth[:, 0]
-    return support, (on_table < 0.15) & (batch.grip(slopes, holds) > _LEAST_GRIP)
+    kept = (on_table < 0.15) & (batch.grip(slopes, holds) > _LEAST_GRIP)
+    wedged = batch.grip(slopes, trust) < 2 * _LEAST_GRIP
+    return support, kept, wedged[:, None] & (own > 0.25 * batch.depth)

@@ -9,7 +9,7 @@ from toro_sim.vision.blobs import Blob, opened
 from toro_sim.vision.candidates import Candidate, Search, propose, same
 from toro_sim.vision.lens import Pixels
 from toro_sim.vision.packing import Piece, pack, piece_of
-from toro_sim.vision.solids import Outline, Solid
+from toro_sim.vision.solids import Outline
 from toro_sim.vision.view import View
 
 _ROUNDS = 8
@@ -21,10 +21,10 @@ _LEAST_EDGED = 0.12
 
 @dataclass(frozen=True)
 class Found:
-    """A solid of a family of colours. `doubt` says why its blob alone cannot vouch for it, if so; it is `rivalled`
+    """A candidate of a family of colours. `doubt` says why its blob alone cannot vouch for it, if so; it is `rivalled`
     if another shape or pose explains the blob as well, and `crowded` if much of the blob is not explained."""
 
-    solid: Solid
+    candidate: Candidate
     family: int
     doubt: str
     rivalled: bool
@@ -99,7 +99,7 @@ def explain(blobs: Sequence[Blob], outlines: Mapping[int, Sequence[Outline]], vi
         work.choose()
     _challenge(works, view)
     return [
-        Found(p.candidate.solid, work.blob.family, work.doubt(p), p in work.unsure, work.crowds(p))
+        Found(p.candidate, work.blob.family, work.doubt(p), p in work.unsure, work.crowds(p))
         for work in works
         for p in work.chosen
     ]

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from toro_sim.model.colors import as_rgb
+from toro_sim.model.colors import Rgb, as_rgb
 from toro_sim.model.errors import InputError, PictureError
 from toro_sim.model.shapes import Floats, Point
 from toro_sim.vision.blobs import disc
@@ -27,21 +27,24 @@ _log = logging.getLogger(__name__)
 
 def with_learned_colors(picture: Pixels, rig: Rig, spots: Iterable[tuple[str, Point]] = ()) -> Rig:
     """Each patch of colour goes to the name of the nearest hue, unless `spots` names pixels of top faces."""
+    rig = _on_table(rig, as_rgb(survey(picture, rig).balanced.table))
     table = survey(picture, rig)
-    # Colours are kept relative to the table, so whatever is not learned must follow the table's new colour.
-    gain = table.balanced.table / table.balanced.level
-    ratio = table.balanced.table / np.maximum(rig.table_color, 1)
-    colors = {
-        name: tuple(as_rgb(ratio * c) for c in samples) for name, samples in {**rig.colors, **rig.palette}.items()
-    }
     spots = list(spots)
     learned = _at_spots(table, rig, spots) if spots else _by_hue(_patches(table, rig), rig)
     if not learned:
         raise PictureError("no coloured object was found in the workspace; put one of each colour there")
     for name in sorted(rig.palette.keys() - learned.keys()):
         _log.info("the colour %r was not learned, and stays as it was", name)
-    colors |= {name: tuple(as_rgb(gain * color) for color in _distinct(found)) for name, found in learned.items()}
-    return replace(rig, colors=colors, table_color=as_rgb(table.balanced.table))
+    gain = table.balanced.table / table.balanced.level
+    colors = {name: tuple(as_rgb(gain * color) for color in _distinct(found)) for name, found in learned.items()}
+    return replace(rig, colors={**rig.colors, **colors})
+
+
+def _on_table(rig: Rig, table: Rgb) -> Rig:
+    """Colours count relative to the table, so they follow its new one."""
+    ratio = np.divide(table, np.maximum(rig.table_color, 1))
+    colors = {name: tuple(as_rgb(ratio * color) for color in samples) for name, samples in rig.colors.items()}
+    return replace(rig, colors=colors, table_color=table)
 
 
 def _at_spots(table: Survey, rig: Rig, spots: list[tuple[str, Point]]) -> dict[str, list[Floats]]:

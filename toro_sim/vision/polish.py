@@ -1,22 +1,22 @@
 """The last fit: solids against the edges of the full picture, where no threshold or grid limits the precision."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 from toro_sim.model.shapes import Floats
+from toro_sim.vision.candidates import Candidate
 from toro_sim.vision.edges import changes, contrast, profiles, sample, sharpest
-from toro_sim.vision.lens import Pixels, Points, as_pairs
+from toro_sim.vision.lens import Pixels, Points
+from toro_sim.vision.neighbours import hidden_rims, settle
+from toro_sim.vision.parallax import view_from_sides
 from toro_sim.vision.solids import RIM_POINTS, Batch, Solid
 from toro_sim.vision.view import View
 
 _STIFFNESS = 3.0
 _SIDE = 5
 """The rim points of a short side."""
-_EDGE_BIAS = 1.0
-"""In mm, how little one edge point is trusted against the landmarks when it comes to the camera's place."""
 _FAINT, _CLEAR = 5.0, 20.0
 """Edges count from the first height in levels, and fully from the second."""
 
@@ -34,34 +34,45 @@ class Measured:
     misfit: float
 
 
-def polish(solids: list[Solid], picture: Pixels, view: View) -> tuple[list[Measured], View]:
-    """The fitted solids, and the view with the camera where their side faces suggest."""
-    if not solids:
-        return [], view
-    batch = Batch(solids, view)
-    pixel = view.pixel_size(np.array([solid.position for solid in solids]))[:, None]
-    hidden = _hidden(batch, solids, view, pixel)
-    faces = view.pixels(np.array([solid.on_top(solid.outline.face[::4], view) for solid in solids]))
-    colors = np.median(sample(picture, faces), axis=1)
+class _RimReader:
+    """Finds the edges of solids. In its arrays a row holds the rim of one solid's top, and then that of its base."""
 
-    def look(points: Points, ways: Points, wanted: NDArray[np.bool_]) -> tuple[Floats, Floats]:
-        """The edges within `ways` of the tops' rims and of the bases', as `sharpest` gives them."""
+    def __init__(self, picture: Pixels, view: View, solids: list[Solid]) -> None:
+        self._picture, self._view = picture, view
+        faces = view.pixels(np.array([solid.on_top(solid.outline.face[::4], view) for solid in solids]))
+        self._colors = np.median(sample(picture, faces), axis=1)
+
+    def edges(self, points: Points, ways: Points, wanted: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+        """Within `ways` of the `wanted` points, as `sharpest` gives them."""
         offsets, heights = np.zeros(wanted.shape), np.zeros(wanted.shape)
         owners, columns = np.nonzero(wanted)
         if len(owners):
-            lines = profiles(picture, view.pixels((points - ways)[wanted]), view.pixels((points + ways)[wanted]))
-            offsets[wanted], heights[wanted] = _edges(lines, colors[owners], columns < RIM_POINTS)
+            starts, ends = (self._view.pixels(side[wanted]) for side in (points - ways, points + ways))
+            lines = profiles(self._picture, starts, ends)
+            offsets[wanted], heights[wanted] = _edges(lines, self._colors[owners], columns < RIM_POINTS)
         return offsets, heights
 
+
+def polish(candidates: list[Candidate], picture: Pixels, view: View) -> tuple[list[Measured], View]:
+    """The fitted solids, and the view with the camera where their side faces suggest."""
+    if not candidates:
+        return [], view
+    solids = [candidate.solid for candidate in candidates]
+    batch = Batch(solids, view)
+    pixel = view.pixel_size(np.array([solid.position for solid in solids]))[:, None]
+    rims = _RimReader(picture, view, solids)
+    if (blind := np.array([candidate.blind for candidate in candidates])).any():
+        _find_gaps(batch, rims, blind)
+    hidden = hidden_rims(batch, view, pixel)
     for share in (0.18, 0.1):
         base, top, normals, facing = batch.rims()
         reach = np.maximum(share * batch.depth, 2.5 * pixel)
-        # A side too thin to show two edges counts once, by the one against the table.
+        # The two edges of a thin side run into each other, the one against the table less so.
         thin = facing & (abs(((top - base) * normals.conj()).real) < reach + pixel)
-        trust = np.hstack([~thin, facing * np.where(thin, 0.4, 1.0)]) * ~hidden
+        trust = np.hstack([np.where(thin, 0.15, 1.0), facing * np.where(thin, 0.4, 1.0)]) * ~hidden
         points, ways = np.hstack([top, base]), np.hstack([normals, normals])
         used = trust > 0
-        offsets, heights = look(points, reach * ways, used)
+        offsets, heights = rims.edges(points, reach * ways, used)
         clear = trust * np.clip((heights - _FAINT) / (_CLEAR - _FAINT), 0, 1)
 
         slopes = np.hstack([batch.slopes(normals) * batch.magnification[..., None], batch.slopes(normals)])
@@ -73,8 +84,8 @@ def polish(solids: list[Solid], picture: Pixels, view: View) -> tuple[list[Measu
 
     scatter = (weights * misses**2).sum(axis=1) / (weights.sum(axis=1) + 1e-9) + (0.2 * pixel[:, 0]) ** 2
     normal = (slopes * weights[..., None]).transpose(0, 2, 1) @ slopes + np.diag([0.02, 0.02, 0.02, 4.0])
-    suggested = _from_sides(batch, view, slopes, misses, weights)
-    normal += _settle(batch, normal, pixel)
+    suggested = view_from_sides(batch, view, slopes, misses, weights)
+    normal += settle(batch, normal, pixel)
     variance = np.linalg.inv(normal) * scatter[:, None, None]
     spreads = np.sqrt(np.linalg.eigvalsh(variance[:, :2, :2])[:, 1])
     turns = np.where(batch.round, 0, np.sqrt(variance[:, 2, 2]) / batch.extent)
@@ -82,10 +93,24 @@ def polish(solids: list[Solid], picture: Pixels, view: View) -> tuple[list[Measu
     # An object that is not of the catalogue's size is fitted to some of its sides, and misses others.
     astray = used & np.hstack([~facing & ~edged, facing & ~edged])
     astray &= astray.sum(axis=1, keepdims=True) >= _SIDE
-    offsets, heights = look(points, 0.6 * batch.depth * ways, astray)
+    offsets, heights = rims.edges(points, 0.6 * batch.depth * ways, astray)
     misfits = np.sort(abs(offsets) * (heights > _CLEAR) * 0.6 * batch.depth, axis=1)[:, -_SIDE]
     figures = np.column_stack([spreads, turns, edged.mean(axis=1), misfits]).tolist()
     return [Measured(solid, *row) for solid, row in zip(batch.solids(), figures, strict=True)], suggested
+
+
+def _find_gaps(batch: Batch, rims: _RimReader, blind: NDArray[np.bool_]) -> None:
+    """Side faces can fill a gap of some mm between two tops of one colour, and then only its edges show it."""
+    _, top, normals, _ = batch.rims()
+    reach = 0.45 * batch.depth
+    offsets, heights = rims.edges(top, reach * normals, blind)
+    slopes, before, clear = batch.slopes(normals), batch.state.copy(), heights > 2 * _FAINT
+    for width in (1.0, 0.5, 0.3, 0.2):
+        misses = offsets - (slopes @ (batch.state - before)[..., None])[..., 0] / reach
+        batch.step(slopes, misses * reach, clear / (1 + (misses / width) ** 2) ** 2, RIM_POINTS)
+    # A few stray edges must not drag a solid that nothing else holds.
+    gained = (clear & (abs(misses) < 0.15)).sum(axis=1) - (clear & (abs(offsets) < 0.15)).sum(axis=1)
+    batch.state = np.where(gained[:, None] > _SIDE, batch.state, before)
 
 
 def _edges(lines: NDArray[np.float32], colors: NDArray[np.float32], of_top: NDArray[np.bool_]) -> tuple[Floats, Floats]:
@@ -99,87 +124,3 @@ def _edges(lines: NDArray[np.float32], colors: NDArray[np.float32], of_top: NDAr
     left = np.pad(np.maximum.accumulate(off, axis=1), ((0, 0), (3, 0)), mode="edge")[:, :-3]
     slope[of_top] *= 0.3 + 0.7 / (1 + (left / (0.6 * slope[of_top].max(axis=1, keepdims=True) + _FAINT)) ** 4)
     return sharpest(slope)
-
-
-def _from_sides(batch: Batch, view: View, slopes: Floats, misses: Floats, weights: Floats) -> View:
-    """How wide the sides look says where the camera is, whatever its lens.
-
-    This is one Gauss-Newton step on the nadir and the log of the height, with each solid's own unknowns eliminated.
-    """
-    base, _, normals, _ = batch.rims()
-    lean = batch.magnification - 1
-    outward = ((base - view.nadir) * normals.conj()).real
-    tops = -lean[..., None] * np.stack([normals.real, normals.imag, outward * batch.magnification], axis=-1)
-    shared = np.concatenate([tops, np.zeros_like(tops)], axis=1)
-    weighted = (slopes * weights[..., None]).transpose(0, 2, 1)
-    shared -= slopes @ np.linalg.solve(weighted @ slopes + 0.02 * np.eye(4), weighted @ shared)
-    rows, trust = shared.reshape(-1, 3), weights.reshape(-1, 1)
-    prior = np.diag((_EDGE_BIAS / np.array([0.1 * view.height, 0.1 * view.height, 0.2])) ** 2)
-    x, y, rise = np.linalg.solve(rows.T @ (trust * rows) + prior, (trust * rows).T @ misses.ravel()).tolist()
-    return replace(
-        view, nadir=view.nadir + complex(x, y), height=view.height * float(np.exp(np.clip(rise, -0.25, 0.25)))
-    )
-
-
-def _settle(batch: Batch, normal: Floats, pixel: Floats) -> Floats:
-    """Rest the solids that edges leave loose against their neighbours: where no seam shows, there is no gap.
-
-    `normal` is the normal matrix of the edges. Returns that of the contacts.
-    """
-    loose = np.flatnonzero(np.linalg.eigvalsh(normal[:, :3, :3] + np.diag([0, 0, 1.0]))[:, 0] < 1.0)
-    added = np.zeros_like(normal)
-    start = batch.state.copy()
-    for _ in range(4 * min(len(loose), 3)):
-        base, _, normals, _ = batch.rims()
-        slopes, footprints = batch.slopes(normals), _footprints(batch.solids())
-        for i in loose:
-            near = shapely.dwithin(footprints, footprints[i], batch.depth[i]) & (np.arange(len(base)) != i)
-            reach = 0.2 * batch.depth[i, 0]
-            # From a little inside, so that a point within a neighbour gets a negative gap.
-            probes = shapely.points(as_pairs(base[i] - reach * normals[i]))
-            gaps = shapely.distance(footprints[near, None], probes).min(axis=0, initial=1e3) - reach
-            weighted = slopes[i].T * np.select([gaps < 0, gaps < reach], [0.2, 0.03 / (1 + (gaps / pixel[i] / 3) ** 2)])
-            added[i] = weighted @ slopes[i]
-            pull = weighted @ gaps - normal[i] @ (batch.state[i] - start[i])
-            batch.state[i, :3] += np.linalg.solve((normal[i] + added[i])[:3, :3], pull[:3])
-    return added / 4
-
-
-def _footprints(solids: list[Solid]) -> NDArray[np.object_]:
-    return np.array([solid.footprint for solid in solids])
-
-
-def _hidden(batch: Batch, solids: list[Solid], view: View, pixel: Floats) -> NDArray[np.bool_]:
-    """Which points of the tops' rims, then of the bases', are behind a solid, or so near it that its edge could be
-    taken for theirs."""
-    base, top, _, _ = batch.rims()
-    count = base.shape[1]
-    hidden = np.zeros((len(solids), 2 * count), bool)
-    centres = np.array([solid.position for solid in solids])
-    reach = batch.extent + abs(top - base).max(axis=1)
-    heights = np.array([solid.outline.shape.height for solid in solids])
-    pairs = np.argwhere(abs(centres[:, None] - centres) < np.add.outer(reach, reach))
-    mine, theirs = pairs[pairs[:, 0] != pairs[:, 1]].T
-    if not len(mine):
-        return hidden
-    # The sight line from a point, up to the other's top, crosses the table's plan in this segment.
-    own_height = np.hstack([np.repeat(heights[mine, None], count, axis=1), np.zeros((len(mine), count))])
-    seen_at = np.hstack([top, base])[mine]
-    starts = view.nadir + (seen_at - view.nadir) / view.magnification(own_height)
-    ends = view.nadir + (seen_at - view.nadir) / batch.magnification[theirs]
-    rows, columns = np.nonzero(
-        (own_height <= heights[theirs, None])
-        & (_distance(centres[theirs, None], starts, ends) < batch.extent[theirs, None] + 3 * pixel[mine])
-    )
-    footprints = _footprints(solids)
-    shapely.prepare(footprints)
-    lines = shapely.linestrings(as_pairs(np.stack([starts[rows, columns], ends[rows, columns]], axis=1)))
-    blocked = shapely.dwithin(footprints[theirs[rows]], lines, 2 * pixel[mine[rows], 0])
-    hidden[mine[rows[blocked]], columns[blocked]] = True
-    return hidden
-
-
-def _distance(point: Points, start: Points, end: Points) -> Floats:
-    way = end - start
-    along = np.clip(((point - start) * way.conj()).real / (abs(way) ** 2 + 1e-12), 0, 1)
-    return np.asarray(abs(start + along * way - point), float)

@@ -45,7 +45,7 @@ def fit_solids(
 
     def fit_in(view: View) -> Fit:
         found = explain(blobs, outlines, view)
-        return Fit(view, found, *polish([part.solid for part in found], picture, view))
+        return Fit(view, found, *polish([part.candidate for part in found], picture, view))
 
     fit = fit_in(view)
     if trusted:
