@@ -66,6 +66,7 @@ def test_each_step_of_calibration_keeps_the_earlier_ones(toro):
     status, out, _ = toro("calibrate --lens 0.png 1.png 2.png 3.png 4.png")
     assert (status, "reprojection error" in out) == (0, True)
     lens = toro_sim.load_rig("rig.json").lens
+    assert toro("calibrate --camera-height 400")[0] == 2
     status, out, _ = toro("calibrate --colors start.png")
     assert (status, "12 objects" in out, toro_sim.load_rig("rig.json").lens) == (0, True, lens)
     assert len(json.loads(toro("detect start.png --rig rig.json --json")[1])["objects"]) == 12

@@ -32,6 +32,12 @@ def test_a_saved_rig_of_format_1_still_detects():
     assert_found(toro_sim.detect(shot(scattered(0)), DATA / "rig-1.json"), scattered(0))
 
 
+def test_letter_case_and_whole_numbers_with_a_point_change_nothing():
+    entry = {"shape": CUBE, "colors": "Red ", "count": 2.0}
+    rig = rig_from_dict({**rig_to_dict(RIG), "colors": {"red": "#801040"}, "catalogue": [entry]})
+    assert (rig.palette, rig.catalogue[0].count) == ({"Red ": ((128, 16, 64),)}, 2)
+
+
 @pytest.mark.parametrize("path", sorted((ROOT / "benchmarks" / "rigs").glob("*.json")), ids=lambda path: path.name)
 def test_the_benchmarks_rigs_load(path):
     assert load_rig(path).lens is None
@@ -54,6 +60,7 @@ def test_the_benchmarks_rigs_load(path):
         ({"colors": ["red"]}, "colors: must be an object"),
         ({"camera": {"size": [640, 480], "matrix": [[500, 0, 320]]}}, r"camera: matrix must be \[\[fx"),
         ({"camera": {"size": [640, 480], "matrix": [[3.6, 0, 320], [0, 3.6, 240], [0, 0, 1]]}}, "in pixels"),
+        ({"camera": {**rig_to_dict(RIG)["camera"], "distortion": [0, 0, 0, 5000]}}, "no lens has such distortion"),
         ({"camera_height": 0.42}, "camera_height is in mm"),
         ({"dictionary": "4x4"}, "no marker dictionary '4x4'"),
         ({"markers": []}, "a rig needs 3 markers"),

@@ -31,10 +31,13 @@ def calibrate(
     ] = None,
     point: Annotated[
         list[str] | None,
-        Option(metavar="COLUMN,ROW=X,Y", help="A pixel and its place in mm. Four or more replace the markers."),
+        Option(
+            metavar="COLUMN,ROW=X,Y",
+            help="A pixel and its place in mm. Give four or more, for a table without markers.",
+        ),
     ] = None,
     camera_height: Annotated[
-        float | None, Option(metavar="MM", help="For a camera whose lens is not fitted; it replaces the lens.")
+        float | None, Option(metavar="MM", help="Above the table, for a camera whose lens is not fitted.")
     ] = None,
     colors: Annotated[
         str | None, Option(metavar="IMAGE", help="Learn the colours from a picture, a video or a camera.")
@@ -50,13 +53,12 @@ def calibrate(
     photos = [*(lens or ()), *(more_photos or ())]
     if color_at and not colors:
         raise InputError("--color-at needs the picture: add --colors IMAGE")
-    if photos and camera_height is not None:
-        raise InputError("--camera-height is for a lens that is not fitted; leave it out with --lens")
     if not (sheet or photos or point or colors or camera_height is not None):
         sheet = output.with_name(f"{output.stem}-sheet.pdf")
     check_writable(output, sources=(scene, colors, sheet, *photos))
     base = rig or (output if output.is_file() else None)
-    bench = before = toro_sim.load_rig(base) if base else toro_sim.default_rig()
+    simulated = toro_sim.default_rig()
+    bench = before = toro_sim.load_rig(base) if base else simulated
     report: dict[str, Any] = {"rig": str(output)}
     lines = []
 
@@ -69,13 +71,16 @@ def calibrate(
         size = f"{fitted.size[0]}x{fitted.size[1]}"
         lines.append(f"lens: {size}, focal length {fitted.focal[0]:.1f} px, reprojection error {fitted.error:.2f} px")
     if camera_height is not None:
+        if bench.lens not in (None, simulated.lens):
+            raise InputError("--camera-height is for a rig without a lens; with one, each picture gives the height")
         bench = replace(bench, lens=None, camera_height=camera_height)
     if point:
         pairs = [_halves("--point", text, "412,230=150,-200") for text in point]
         points = tuple(PointPair(_point("--point", pixel), _point("--point", table)) for pixel, table in pairs)
-        # The simulator's lens says nothing about the camera that these pixels came from.
-        own_lens = None if bench.lens == toro_sim.default_rig().lens else bench.lens
-        bench = replace(bench, points=points, markers=(), lens=own_lens)
+        # The simulator's lens and markers say nothing about the bench that these pixels came from.
+        own_lens = None if bench.lens == simulated.lens else bench.lens
+        own_markers = () if bench.markers == simulated.markers else bench.markers
+        bench = replace(bench, points=points, markers=own_markers, lens=own_lens)
     if colors:
         spots = [_halves("--color-at", text, "red=812,440") for text in color_at or ()]
         source = options.source(colors)

@@ -57,6 +57,8 @@ def detect(
         _print(found)
     if goal:
         target = wanted or toro_sim.detect(options.source(goal), bench)
+        for text in target.notes if isinstance(target, toro_sim.Detection) else ():
+            note(f"note: {goal}: {text}")
         scene = toro_sim.measured_scene(found, target, clearance=clearance, tolerance=least, force=force)
         document["scene"] = scene_to_dict(scene)
         if output:

@@ -14,9 +14,14 @@ _PAINTS = {"red": "#d62f2f", "blue": "#2558d0", "green": "#27a045", "yellow": "#
 """The paper's four colours, as paint rather than pure light."""
 
 
+def color_key(color: str) -> str:
+    """Names that differ only in letter case or outer spaces mean one colour."""
+    return color.strip().lower()
+
+
 def known_rgb(color: str) -> Rgb | None:
     """Any CSS colour name or `#rrggbb`; None for other text."""
-    name = color.strip().lower()
+    name = color_key(color)
     try:
         red, green, blue, *_ = ImageColor.getrgb(_PAINTS.get(name, name))
     except ValueError:

@@ -1,10 +1,11 @@
 """Draws a detection on its picture."""
 
 import math
+from pathlib import Path
 
+import matplotlib
 import numpy as np
 import shapely
-from matplotlib import font_manager
 from PIL import Image, ImageDraw, ImageFont
 
 from toro_sim.vision.detection import Detection
@@ -14,6 +15,7 @@ from toro_sim.vision.top_view import ring
 
 _GOOD, _BAD, _RIG, _UNUSED = "#ffffff", "#ff30c8", "#00b8d8", "#ff9000"
 _LONGEST_NAME = 24
+_FONT = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans.ttf"
 
 
 def annotate(detection: Detection) -> Pixels:
@@ -22,7 +24,7 @@ def annotate(detection: Detection) -> Pixels:
     image = Image.fromarray(detection.picture)
     draw = ImageDraw.Draw(image)
     unit = max(1.0, max(image.size) / 1280)
-    font = ImageFont.truetype(font_manager.findfont("DejaVu Sans"), round(11 * unit))
+    font = ImageFont.truetype(_FONT, round(11 * unit))
     labels: list[tuple[complex, str, str]] = []
 
     def trace(pixels: Points, color: str) -> None:

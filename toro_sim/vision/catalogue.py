@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from toro_sim.model.colors import color_key
 from toro_sim.model.errors import InputError
 from toro_sim.model.scene import SceneObject
 from toro_sim.model.shapes import Box, Cylinder, Shape
@@ -45,7 +46,8 @@ class Kind:
         """Whether a picture could hardly tell the two apart."""
         a, b = self.shape, other.shape
         sizes = ((a.extent, b.extent), (a.outline.length, b.outline.length))
-        return self.color == other.color and all(math.isclose(*pair, rel_tol=0.12) for pair in sizes)
+        same_color = color_key(self.color) == color_key(other.color)
+        return same_color and all(math.isclose(*pair, rel_tol=0.12) for pair in sizes)
 
 
 def catalogue_of(objects: Iterable[SceneObject], taken: Iterable[Kind] = ()) -> tuple[Kind, ...]:

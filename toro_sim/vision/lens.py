@@ -59,6 +59,8 @@ class Lens:
         object.__setattr__(self, "distortion", (*terms, *[0.0] * (5 - len(terms))))
         if min(self.focal) < width / 20:
             raise InputError(f"the focal length must be in pixels, such as {0.7 * width:.0f}, not {min(self.focal):g}")
+        if max(map(abs, self.distortion[2:4])) > 0.2 or max(map(abs, self.distortion)) > 50:
+            raise InputError("no lens has such distortion; give k1, k2, p1, p2, k3 in that order, as OpenCV does")
         if not (0 < self.centre[0] < width and 0 < self.centre[1] < height):
             raise InputError("the principal point must lie inside the picture")
 

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -84,9 +84,9 @@ def _rgb(image: Image.Image) -> Pixels:
 def capturing(source: str | int) -> Iterator[cv2.VideoCapture]:
     """OpenCV's reader of a video file or a camera, with its chatter turned off."""
     os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
-    log = cv2.utils.logging
+    log: Any = getattr(cv2.utils, "logging", cv2)  # OpenCV 4.10 has these functions at its top level
     level = log.getLogLevel()
-    log.setLogLevel(log.LOG_LEVEL_SILENT)
+    log.setLogLevel(0)
     capture = cv2.VideoCapture(source)
     try:
         yield capture

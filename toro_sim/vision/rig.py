@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from toro_sim.model.colors import Rgb, as_rgb, known_rgb, rgb
+from toro_sim.model.colors import Rgb, as_rgb, color_key, known_rgb, rgb
 from toro_sim.model.errors import InputError
 from toro_sim.model.markers import DICTIONARY, Marker, aruco_dictionary
 from toro_sim.model.scene import Obstacle, Scene
@@ -85,7 +85,7 @@ class Rig:
     @property
     def palette(self) -> dict[str, tuple[Rgb, ...]]:
         """The colours of the catalogue."""
-        return {kind.color: self.colors.get(kind.color) or (self._lit(kind.color),) for kind in self.catalogue}
+        return {kind.color: self._given(kind.color) or (self._lit(kind.color),) for kind in self.catalogue}
 
     def for_scene(self, scene: Scene) -> "Rig":
         """This bench with the workspace, slots, obstacles and objects of `scene`."""
@@ -97,6 +97,10 @@ class Rig:
         others = [replace(kind, count=None) for kind in self.catalogue if not any(map(kind.resembles, own))]
         return replace(self, **_table_of(scene), catalogue=(*own, *others))
 
+    def _given(self, color: str) -> tuple[Rgb, ...]:
+        alike = (samples for name, samples in self.colors.items() if color_key(name) == color_key(color))
+        return self.colors.get(color) or next(alike, ())
+
     def _lit(self, color: str) -> Rgb:
         return as_rgb(np.multiply(rgb(color), self.table_color) / 255)
 
@@ -104,7 +108,7 @@ class Rig:
         if not self.catalogue:
             raise InputError("the catalogue is empty")
         for kind in self.catalogue:
-            if not self.colors.get(kind.color) and known_rgb(kind.color) is None:
+            if not self._given(kind.color) and known_rgb(kind.color) is None:
                 raise InputError(f'{kind.color!r} is no known colour; give it in "colors", such as "#c8781e"')
         looks, ids = Counter(kind.look for kind in self.catalogue), Counter(kind.id for kind in self.catalogue)
         for kind in self.catalogue:

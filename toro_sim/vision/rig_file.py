@@ -37,6 +37,7 @@ from toro_sim.vision.rig import HUE_TOLERANCE, WHITE, PointPair, Rig
 
 FORMAT = "toro-rig/1"
 
+_Whole = Annotated[StrictInt, BeforeValidator(lambda v: int(v) if isinstance(v, float) and v.is_integer() else v)]
 _Texts = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 
 
@@ -56,7 +57,7 @@ class _Camera(Entry):
 
 
 class _Marker(Entry):
-    id: StrictInt
+    id: _Whole
     pose: Numbers
     size: Number | None = None
 
@@ -70,7 +71,7 @@ class _Kinds(Entry):
     shape: ShapeEntry
     colors: _Texts
     name: str = ""
-    count: StrictInt | None = 1
+    count: _Whole | None = 1
 
 
 class _Rig(Entry):

@@ -3,6 +3,7 @@
 A page shows the table as the overhead camera does: x runs up, and y to the left.
 """
 
+import logging
 import math
 from collections.abc import Iterable, Iterator
 from itertools import pairwise, product
@@ -34,12 +35,16 @@ _GRAY = "#8a8a8a"
 _BLEED = 2.0
 _CROSSES = 50
 _MOST_TILES = 100
+_log = logging.getLogger(__name__)
 
 
 def save_sheet(rig: Rig, path: FilePath, paper: str = "a4") -> int:
     """Write the PDF, and return its number of pages."""
     if Path(path).suffix.lower() != ".pdf":
         raise InputError(f"cannot write {path}: the sheet's name must end in .pdf")
+    for marker in rig.markers:
+        if marker.size and shapely.intersects(rig.places, marker.card).any():
+            _log.info("marker %d lies where objects can cover it; move it in the rig file", marker.id)
     drawn = list(pages(rig, paper))
     with replacing(path) as scratch, PdfPages(scratch, metadata={"CreationDate": None}) as pdf:
         for page in drawn:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 
+from toro_sim.model.errors import PictureError
 from toro_sim.model.shapes import Floats
 from toro_sim.vision.lens import Lens, Points, as_pairs
 
@@ -82,7 +83,11 @@ def _perspective(lens: Lens, pixels: Points, points: Points) -> tuple[Floats, fl
 def solve_view(lens: Lens, pixels: Points, points: Points) -> View:
     """The view in which `points` of the table appear at `pixels`. Mirrored points put the camera below the table."""
     solid = np.insert(as_pairs(points), 2, 0, axis=1)
-    _, turn, shift = cv2.solvePnP(solid, as_pairs(lens.rays(pixels)), np.eye(3), np.zeros(5))
+    rays = lens.rays(pixels)
+    try:
+        _, turn, shift = cv2.solvePnP(solid, as_pairs(rays), np.eye(3), np.zeros(5))
+    except cv2.error:
+        raise PictureError("no camera with the rig's lens sees the landmarks so; check both in the rig file") from None
     rotation = np.asarray(cv2.Rodrigues(turn)[0], dtype=float)
     plane = np.column_stack([rotation[:, :2], shift])
     x, y, height = (-rotation.T @ np.ravel(shift)).tolist()
@@ -91,7 +96,7 @@ def solve_view(lens: Lens, pixels: Points, points: Points) -> View:
     # Few points fit any perspective, so only a clear miss of the rigid camera counts against it.
     if error > 1.3 * free_error + (0.05 if len(points) >= _LEAST_POINTS_TO_UNBEND else 1.0):
         plane = free
-    residuals = np.asarray(abs(_through(_inverse(plane), lens.rays(pixels)) - points), float)
+    residuals = np.asarray(abs(_through(_inverse(plane), rays) - points), float)
     return View(lens, plane, complex(x, y), height, error, residuals)
 
 
