@@ -10,6 +10,7 @@ import pytest
 
 import toro_sim
 from toro_sim.model.files.scene_file import scene_from_dict
+from toro_sim.vision.rig_file import rig_from_dict
 
 from support import ROOT
 
@@ -60,5 +61,10 @@ def test_the_docs_python_runs_in_a_fresh_interpreter(code):
 
 
 @pytest.mark.parametrize("text", blocks("json"))
-def test_the_docs_scene_validates(text):
-    assert toro_sim.validate(toro_sim.plan(scene_from_dict(json.loads(text)))).valid
+def test_the_docs_scene_validates_and_their_rig_detects(text):
+    document = json.loads(text)
+    if document["format"] == "toro-rig/1":
+        found = toro_sim.detect(toro_sim.photograph(toro_sim.scenario_scene(1)), rig_from_dict(document))
+        assert [seen.id for seen in found.objects] == ["red-puck", "blue-puck"]
+    else:
+        assert toro_sim.validate(toro_sim.plan(scene_from_dict(document))).valid

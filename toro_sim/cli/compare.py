@@ -123,4 +123,5 @@ def _print_table(comparison: Comparison, setting: str, *, with_cost: bool) -> No
         say("some episodes failed, so these means are not over the same scenes")
     for result in comparison.results:
         if result.planner == "optimal":
-            say(f"optimal: {result.proven_optimal} of {result.episodes} plans proven optimal")
+            proven = "episodes followed one proven plan to the end" if setting else "plans proven optimal"
+            say(f"optimal: {result.proven_optimal} of {result.episodes} {proven}")
