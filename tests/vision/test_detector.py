@@ -85,6 +85,14 @@ def test_colours_of_one_hue_are_told_apart_by_their_top_faces():
     assert_found(detect(shot(scene, 0), toro_sim.default_rig().for_scene(scene)), scene)
 
 
+def test_a_pale_colour_is_not_believed_on_an_overexposed_table():
+    scene = arranged(("red-cube", (200, 60, 10)))
+    scene = replace(scene, objects=[replace(scene.objects[0], color="#b48c8c")])
+    assert_found(detect(shot(scene), expecting=scene), scene)
+    (doubt,) = detect(levels(shot(scene) * 1.15), expecting=scene).doubts
+    assert "overexposed" in doubt.reason
+
+
 def test_missing_and_doubled_objects_are_named():
     scene = arranged(("red-cube", (200, 60)), ("red-cube", (200, -60)), ("blue-cylinder", (240, 0)))
     detection = detect(shot(scene))

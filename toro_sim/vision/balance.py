@@ -16,11 +16,13 @@ _BLACK = 4.0
 
 @dataclass(frozen=True)
 class Balanced:
-    """In `rgb` the bare table is a gray of `level` everywhere. In the picture it looked like `table`."""
+    """In `rgb` the bare table is a gray of `level` everywhere. In the picture it looked like `table`, and
+    the share `clipped` of the area was overexposed."""
 
     rgb: Pixels
     level: float
     table: Floats
+    clipped: float
 
 
 def balance(top: TopView, level: float) -> Balanced:
@@ -29,7 +31,8 @@ def balance(top: TopView, level: float) -> Balanced:
     height, width = top.grid.shape
     step = max(1, round((top.seen.sum() / _SAMPLES) ** 0.5))
     rows, columns = (index * step for index in np.nonzero(top.seen[::step, ::step]))
-    colors = np.log(top.rgb[rows, columns] + _BLACK)
+    samples = top.rgb[rows, columns]
+    colors = np.log(samples + _BLACK)
     terms = _terms(rows / height, columns / width)
     fit = np.zeros((terms.shape[1], 3))
     fit[0] = np.median(colors, axis=0)
@@ -46,7 +49,8 @@ def balance(top: TopView, level: float) -> Balanced:
     light = np.clip(_terms(y, x) @ fit, fitted.min(axis=0), fitted.max(axis=0))
     gain = cv2.resize(((level + _BLACK) / np.exp(light)).reshape(32, 32, 3).astype(np.float32), (width, height))
     rgb = cv2.multiply(top.rgb, gain, dtype=cv2.CV_8U)
-    return Balanced(np.asarray(rgb, np.uint8), level, np.maximum(np.exp(np.median(fitted, axis=0)) - _BLACK, 1))
+    table = np.maximum(np.exp(np.median(fitted, axis=0)) - _BLACK, 1)
+    return Balanced(np.asarray(rgb, np.uint8), level, table, float((samples.max(axis=1) >= 254).mean()))
 
 
 def _terms(y: Floats, x: Floats) -> Floats:

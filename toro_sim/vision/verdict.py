@@ -11,7 +11,7 @@ from toro_sim.vision.detection import Seen
 from toro_sim.vision.edges import sample
 from toro_sim.vision.explain import Found
 from toro_sim.vision.locate import Location
-from toro_sim.vision.palette import DARK, DEEP_SHADOW, Palette
+from toro_sim.vision.palette import BRIGHT, DARK, DEEP_SHADOW, Palette, hsv
 from toro_sim.vision.polish import Measured
 from toro_sim.vision.rig import Rig
 from toro_sim.vision.solids import Solid
@@ -22,6 +22,8 @@ NOTHING = "it is a shadow, or a corner of something larger"
 _LEAST_FIT = 0.6
 _SURE_FIT = 0.8
 """An object with edges along this share of its outline stands there, whatever its colour runs into."""
+_CLIPPED = 0.1
+_PALE = 0.35
 _CLEAR_LEAD = 0.08
 """By how much the nearest colour must be nearer than the next, in the palette's distance."""
 
@@ -53,6 +55,9 @@ def _identify(part: Found, fit: Measured, table: Survey, palette: Palette, rig: 
     if distances[kind.color] > 1:
         color = to_hex(top / palette.level * rig.table_color)
         return kind, f"its colour {color} is too far from {kind.color!r}; see `toro calibrate --colors`"
+    # Where the table is clipped to white the light's tint cannot be taken out, and it shows in the shadows.
+    if part.family > BRIGHT and table.balanced.clipped > _CLIPPED and hsv(top)[1] < _PALE:
+        return kind, "the table is overexposed, so this pale colour may be a shadow's; lower the exposure"
     if others and distances[others[0].color] < distances[kind.color] + _CLEAR_LEAD:
         return kind, f"its colour may as well be {others[0].color!r}"
     return kind, ""
