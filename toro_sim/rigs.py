@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from toro_sim.model.colors import rgb
 from toro_sim.model.markers import TABLE_MARKERS
 from toro_sim.model.scene import Scene
 from toro_sim.scenarios import scenario_scene
@@ -13,8 +14,7 @@ from toro_sim.world.camera import OVERHEAD, Camera
 
 def default_rig() -> Rig:
     """The paper's twelve objects, workspace and slots, the five markers, and an ideal C920."""
-    rig = simulator_rig(scenario_scene(3), OVERHEAD)
-    return replace(rig, colors=rig.palette)
+    return simulator_rig(scenario_scene(3), OVERHEAD)
 
 
 def simulator_rig(scene: Scene, camera: Camera, distortion: float | None = None) -> Rig:
@@ -22,4 +22,12 @@ def simulator_rig(scene: Scene, camera: Camera, distortion: float | None = None)
     lens = replace(Lens.ideal(camera.size, float(camera.matrix[0, 0])), rescale=True)
     if distortion is not None:
         lens = replace(lens, distortion=(distortion,), error=0.0)
-    return Rig(scene.workspace, catalogue_of(scene.objects), TABLE_MARKERS, lens=lens).for_scene(scene)
+    return Rig(
+        workspace=scene.workspace,
+        catalogue=catalogue_of(scene.objects),
+        markers=TABLE_MARKERS,
+        lens=lens,
+        buffers=scene.slots,
+        obstacles=scene.obstacles,
+        colors={item.color: (rgb(item.color),) for item in scene.objects},
+    )

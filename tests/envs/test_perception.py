@@ -63,6 +63,12 @@ def test_look_alikes_keep_their_names_and_laid_out_slots_are_in_view():
     assert (info["is_success"], info["action_count"], obs["seen"].all()) == (True, 3, True)
 
 
+def test_a_label_that_is_no_colour_is_sought_as_it_is_drawn():
+    scene = replace(PAIR, objects=[replace(PAIR.objects[0], color="part 7")])
+    with make(scene=scene, **SMALL) as env:
+        assert env.reset(seed=0)[0]["seen"].all()
+
+
 def test_an_object_that_cannot_be_seen_ends_the_episode_and_says_why():
     with make(scene=SWAP, perception=True, image_size=(160, 90)) as env:
         obs, info = env.reset(seed=0)

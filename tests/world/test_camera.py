@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 import toro_sim
-from toro_sim.model.markers import MARKER_SIDE, MARKERS
 from toro_sim.world.camera import ARM, OBSTACLE, OVERHEAD, TABLE, overhead_camera
+from toro_sim.world.table import MARKER_SIDE, MARKERS
 
 from support import DATA
 

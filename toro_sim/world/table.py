@@ -6,11 +6,13 @@ import numpy as np
 import shapely
 
 from toro_sim.model.colors import TABLE_COLOR
-from toro_sim.model.markers import TABLE_MARKERS
+from toro_sim.model.markers import MARKER_SIDE, MARKERS, TABLE_MARKERS
 from toro_sim.model.scene import Scene
 from toro_sim.world import meshes
 from toro_sim.world.bodies import FRICTION, add_look
 from toro_sim.world.engine import MM, Engine, bullet
+
+__all__ = ["MARKERS", "MARKER_SIDE", "add_table", "print_table"]
 
 _LEAST_TOP = (-130.0, -350.0, 430.0, 350.0)
 _BORDER = 40.0
