@@ -1,14 +1,13 @@
 """Senses that see the table through the overhead camera."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from toro_sim.arm.cup import PLACEMENT
 from toro_sim.model.errors import PictureError
 from toro_sim.model.fault import Fault
-from toro_sim.model.scene import Scene
+from toro_sim.model.scene import Scene, with_poses
 from toro_sim.model.shapes import Pose, Tolerance
 from toro_sim.vision.detector import find_objects
 from toro_sim.vision.matching import match
@@ -37,10 +36,10 @@ class Eyes:
             found |= self._look([item.start for item in scene.objects])
             if len(found) == len(scene.objects):
                 break
-        objects = (replace(o, start=self._snapped(scene, i, found.get(i, o.goal))) for i, o in enumerate(scene.objects))
+        starts = {i: self._snapped(scene, i, found.get(i, item.goal)) for i, item in enumerate(scene.objects)}
         lost = next((item.id for i, item in enumerate(scene.objects) if i not in found), None)
         fault = None if lost is None else Fault("unseen", f"the camera did not find {lost!r}{self._trouble}")
-        return replace(scene, objects=tuple(objects)), fault
+        return with_poses(scene, "start", starts), fault
 
     def poses(self, expected: Sequence[Pose]) -> list[Pose]:
         found = self._look(expected)

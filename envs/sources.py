@@ -65,9 +65,9 @@ def episode_slots(scene: Scene, wanted: int | None = None, *, in_view: bool = Fa
     if why_unplayable(scene.with_slots(())):
         return lay_out_slots(scene, count)
     motions, shapes = Motions(scene), {item.shape for item in scene.objects}
-    candidates = lay_out_slots(scene, 4 * count)
+    candidates = lay_out_slots(scene, 4 * count + 40 * in_view)
     if in_view:
-        candidates = tuple(slot for slot in lay_out_slots(scene, 4 * count + 40) if _in_view(scene, slot)) or candidates
+        candidates = tuple(slot for slot in candidates if _in_view(scene, slot)) or candidates[: 4 * count]
     in_reach = (slot for slot in candidates if all(can_handle(motions, shape, slot) for shape in shapes))
     near = tuple(islice(in_reach, count))
     return near if len(near) >= (wanted or 1) else candidates[:count]

@@ -1,11 +1,13 @@
 """Perception on any source of pictures: an array, a picture file, a video or a camera."""
 
 import math
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from os import PathLike
+from typing import TypeVar
 
 from toro_sim.hardware.camera import camera_frames
 from toro_sim.model.errors import InputError, PictureError
@@ -24,6 +26,7 @@ from toro_sim.vision.rig_file import load_rig
 from toro_sim.world.camera import Picture
 
 Source = Pixels | Picture | FilePath | int
+Result = TypeVar("Result")
 
 _PATIENCE = 3.0
 """Seconds of a video in which a frame without doubts is sought, after the first usable one."""
@@ -51,15 +54,9 @@ def learn_colors(source: Source, rig: Rig, spots: Iterable[tuple[str, Point]] = 
     Each patch of colour goes to the name whose hue is nearest. For grays, or colours of nearly one hue, give
     `spots`: names, each with a pixel on a top face.
     """
-    spots, failure = list(spots), None
-    with _named(source), closing(_frames(source, rig, None)) as frames:
-        for _, picture in frames:
-            try:
-                return with_learned_colors(picture, rig, spots)
-            except PictureError as error:
-                failure = error
-        assert failure is not None  # every source gives a frame or raises
-        raise failure
+    learn = partial(with_learned_colors, rig=rig, spots=list(spots))
+    with _named(source), closing(_usable(source, rig, None, learn)) as results:
+        return next(results)[1]
 
 
 def _named(source: Source) -> AbstractContextManager[None]:
@@ -82,24 +79,34 @@ def _frames(source: Source, rig: Rig, at: float | None) -> Generator[tuple[float
         yield None, as_picture(source.rgb if isinstance(source, Picture) else source)
 
 
-def _first_good(source: Source, rig: Rig, at: float | None) -> Detection:
-    """The first frame in which nothing is doubtful or, failing that, the one with the fewest doubts."""
-    usable: list[Detection] = []
-    failure, deadline = None, math.inf
+def _usable(
+    source: Source, rig: Rig, at: float | None, read: Callable[[Pixels], Result]
+) -> Generator[tuple[float | None, Result], None, None]:
+    """What `read` makes of each frame that it does not refuse. If it refuses all, its last error is raised."""
+    failure, any_read = None, False
     with closing(_frames(source, rig, at)) as frames:
         for seconds, picture in frames:
             try:
-                found = find_objects(picture, rig)
+                result = read(picture)
             except PictureError as error:
                 failure = error
-                continue
+            else:
+                any_read = True
+                yield seconds, result
+    if failure and not any_read:
+        raise failure
+
+
+def _first_good(source: Source, rig: Rig, at: float | None) -> Detection:
+    """The first frame in which nothing is doubtful or, failing that, the one with the fewest doubts."""
+    usable: list[Detection] = []
+    deadline = math.inf
+    with closing(_usable(source, rig, at, partial(find_objects, rig=rig))) as results:
+        for seconds, found in results:
             if seconds is not None:
                 found = replace(found, notes=(f"this is the frame at {seconds:.2f} s", *found.notes))
                 deadline = min(deadline, seconds + _PATIENCE)
             usable.append(found)
             if not found.doubts or (seconds or 0.0) >= deadline:
                 break
-    if usable:
-        return min(usable, key=lambda found: len(found.doubts))
-    assert failure is not None  # every source gives a frame or raises
-    raise failure
+    return min(usable, key=lambda found: len(found.doubts))

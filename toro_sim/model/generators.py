@@ -10,7 +10,7 @@ import numpy as np
 
 from toro_sim.model.errors import InputError
 from toro_sim.model.scatter import scatter
-from toro_sim.model.scene import Scene, SceneObject
+from toro_sim.model.scene import Scene, SceneObject, with_poses
 from toro_sim.model.shapes import Box, Cylinder, Polygon, Pose, Shape
 from toro_sim.model.workspace import PAPER_WORKSPACE, Workspace
 
@@ -141,5 +141,4 @@ def permuted_within_shapes(scene: Scene, rng: np.random.Generator) -> Scene:
 
 
 def _with_starts(scene: Scene, starts: Sequence[Pose]) -> Scene:
-    pairs = zip(scene.objects, starts, strict=True)
-    return replace(scene, objects=tuple(replace(item, start=start) for item, start in pairs))
+    return with_poses(scene, "start", dict(enumerate(starts)))

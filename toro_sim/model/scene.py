@@ -1,10 +1,10 @@
 """A rearrangement problem, as a frozen value."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import shapely
 
@@ -209,3 +209,12 @@ class Scene:
             if pose.distance_to(self.slots[slot]) <= (tolerance or self.tolerance).position:
                 return slot
         return None
+
+
+def with_poses(scene: Scene, which: str, poses: Mapping[int, Pose]) -> Scene:
+    """`scene` with another "start" or "goal" for the objects at these indices."""
+    objects = list(scene.objects)
+    for index, pose in poses.items():
+        change: dict[str, Any] = {which: pose}
+        objects[index] = replace(objects[index], **change)
+    return replace(scene, objects=tuple(objects))

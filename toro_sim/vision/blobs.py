@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from toro_sim.model.shapes import Floats
 from toro_sim.vision.lens import Pixels, Points
 from toro_sim.vision.palette import TABLE
-from toro_sim.vision.top_view import Grid
+from toro_sim.vision.top_view import Grid, nearest_cells
 
 
 def disc(radius: float) -> Pixels:
@@ -71,9 +71,8 @@ def find_blobs(rgb: Pixels, labels: Pixels, grid: Grid, family: int, depth: floa
         part = grid.part(rows, columns)
         own = np.zeros(part.shape, np.uint8)
         cv2.drawContours(own, [contours[index], *holes], -1, (1,), cv2.FILLED, offset=(-columns.start, -rows.start))
-        table = (labels[rows, columns] == TABLE).view(np.uint8) & (1 - own)
-        table = 1 - (opened(1 - table, radius / 8) | own)
-        depths = depth_in(own, grid.scale), depth_in(1 - table, grid.scale)
+        cover = opened((labels[rows, columns] != TABLE) | own, radius / 8) | own
+        depths = depth_in(own, grid.scale), depth_in(cover, grid.scale)
         yield Blob(family, part, own, *depths, _creases(rgb[rows, columns], own))
 
 
@@ -94,7 +93,5 @@ class Atlas:
 
     def index(self, points: Points) -> NDArray[np.intp]:
         """Where each point's cell, or the nearest one, is in `pages`."""
-        cells = (points - self._origins) * self._scale + (0.5 + 0.5j)
-        rows = np.minimum(np.maximum(cells.imag.astype(np.intp), 0), self._heights - 1)
-        columns = np.minimum(np.maximum(cells.real.astype(np.intp), 0), self._widths - 1)
+        rows, columns = nearest_cells((points - self._origins) * self._scale, self._heights, self._widths)
         return np.asarray(self._firsts + rows * self._widths + columns)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from toro_sim.model.shapes import Floats
+from toro_sim.model.shapes import Floats, turn_between
 from toro_sim.vision.blobs import Atlas, Blob, depth_in
 from toro_sim.vision.lens import Pixels
 from toro_sim.vision.solids import RIM_POINTS, Batch, Outline, Solid
@@ -71,7 +71,7 @@ def same(a: Solid, b: Solid, within: float = 0.12) -> bool:
     shape = a.outline.shape
     if a.outline is not b.outline or abs(a.position - b.position) > within * a.outline.depth:
         return False
-    turn = math.remainder(a.yaw - b.yaw, math.radians(shape.period)) if shape.period else 0.0
+    turn = math.radians(turn_between(shape, math.degrees(a.yaw), math.degrees(b.yaw)))
     return abs(turn) * shape.extent <= 1.5 * within * a.outline.depth
 
 

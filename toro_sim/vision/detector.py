@@ -39,8 +39,7 @@ def find_objects(picture: Pixels, rig: Rig) -> Detection:
         outlines[family].append(outline_of(shape))
     rgb, margin = table.balanced.rgb, 0.4 * rig.extent
     blobs = [blob for family in outlines for blob in find_blobs(rgb, labels, grid, family, table.depth, margin)]
-    places = grid.draw([ring(place) for place in rig.places])
-    blobs = [blob for blob in blobs if _matters(blob, places, grid, rig)]
+    blobs = [blob for blob in blobs if _matters(blob, table.places, grid, rig)]
     view = table.location.view
     trusted = view.lens.error is not None or rig.camera_height is not None
     fits = fit_solids(blobs, outlines, picture, view, trusted=trusted)
@@ -59,7 +58,7 @@ def find_objects(picture: Pixels, rig: Rig) -> Detection:
             problems.append(Problem("outside", f"{seen.id!r} at {seen.pose} is in neither workspace nor slot", xy))
         elif not doubt:
             objects.append(seen)
-    problems += leftovers(labels, places, solids, table)
+    problems += leftovers(labels, solids, table)
     objects, miscounts = counted(objects, rig)
     notes = table.location.notes + unseen(table, rig)
     return Detection(tuple(objects), (*problems, *miscounts), tuple(notes), rig, picture, table.location)

@@ -11,13 +11,13 @@ from scipy.optimize import linear_sum_assignment
 from toro_sim.model.colors import Rgb, as_rgb
 from toro_sim.model.errors import InputError, PictureError
 from toro_sim.model.shapes import Floats, Point
+from toro_sim.vision.balance import balance
 from toro_sim.vision.blobs import disc
 from toro_sim.vision.edges import sample
 from toro_sim.vision.lens import Pixels
-from toro_sim.vision.palette import LEAST_SATURATION, hsv, hue_gap
+from toro_sim.vision.palette import LEAST_SATURATION, hsv, hue_gap, table_level
 from toro_sim.vision.rig import Rig
 from toro_sim.vision.survey import Survey, survey
-from toro_sim.vision.top_view import ring
 
 _FARTHEST = 50.0
 """The most degrees of hue by which a colour may differ from what its name meant so far."""
@@ -27,8 +27,10 @@ _log = logging.getLogger(__name__)
 
 def with_learned_colors(picture: Pixels, rig: Rig, spots: Iterable[tuple[str, Point]] = ()) -> Rig:
     """Each patch of colour goes to the name of the nearest hue, unless `spots` names pixels of top faces."""
-    rig = _on_table(rig, as_rgb(survey(picture, rig).balanced.table))
     table = survey(picture, rig)
+    rig = _on_table(rig, as_rgb(table.balanced.table))
+    # Balanced for a white table, the objects on a dark one would be clipped.
+    table = replace(table, balanced=balance(table.top, table_level(rig.table_color)))
     spots = list(spots)
     learned = _at_spots(table, rig, spots) if spots else _by_hue(_patches(table, rig), rig)
     if not learned:
@@ -68,7 +70,7 @@ def _patches(table: Survey, rig: Rig) -> Floats:
     _, saturation, value = np.moveaxis(hsv(rgb), -1, 0)
     change = np.asarray(cv2.morphologyEx(rgb, cv2.MORPH_GRADIENT, disc(0.15 * radius))).max(axis=2)
     even = (saturation > 1.3 * LEAST_SATURATION) & (value > 0.3 * table.balanced.level) & (change < 0.25 * value)
-    even &= (grid.draw([ring(place) for place in rig.places]) & table.top.seen) > 0
+    even &= (table.places & table.top.seen) > 0
     _, labels, stats, _ = cv2.connectedComponentsWithStats(
         np.asarray(cv2.erode(even.view(np.uint8), disc(0.25 * radius)))
     )

@@ -29,6 +29,16 @@ def as_pairs(points: Points) -> Floats:
     return np.array(points, np.complex128, order="C")[..., None].view(np.float64)
 
 
+def crossing(start: Points, way: Points, other: Points, other_way: Points) -> Points:
+    """Where the line from `start` along `way` meets the other."""
+    return np.asarray(start + way * ((other - start) * other_way.conj()).imag / (way * other_way.conj()).imag)
+
+
+def rescaled(pixels: Points, scale: float) -> Points:
+    """The same places in a picture that is `scale` times as large."""
+    return np.asarray((pixels + 0.5 + 0.5j) * scale - 0.5 - 0.5j)
+
+
 def size_of(picture: Pixels) -> Size:
     return (picture.shape[1], picture.shape[0])
 
@@ -90,9 +100,8 @@ class Lens:
                 f"the picture's resolution is {size[0]}x{size[1]}, but the camera is calibrated for {wanted}: take it "
                 f"at {wanted}, or fit the lens at this size with `toro calibrate --lens`{hint * same_shape}"
             )
-        (fx, fy), (x, y) = lens.focal, lens.centre
-        centre = ((x + 0.5) * scale - 0.5, (y + 0.5) * scale - 0.5)
-        return replace(lens, size=size, focal=(fx * scale, fy * scale), centre=centre)
+        (fx, fy), centre = lens.focal, complex(rescaled(as_complex(lens.centre), scale))
+        return replace(lens, size=size, focal=(fx * scale, fy * scale), centre=(centre.real, centre.imag))
 
     @property
     def widest(self) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from toro_sim.model.errors import PictureError
 from toro_sim.model.markers import Marker
-from toro_sim.vision.lens import Lens, Pixels, Points, Size, as_complex, size_of
+from toro_sim.vision.lens import Lens, Pixels, Points, Size, as_complex, crossing, rescaled, size_of
 from toro_sim.vision.markers import Sighting, find_markers
 from toro_sim.vision.quality import require_sharp
 from toro_sim.vision.rig import LEAST_MARKERS, LEAST_POINTS, Rig, suffice
@@ -124,14 +124,14 @@ def _from_markers(
 
 def _centre(corners: Points) -> Points:
     """Where the diagonals cross, which perspective does not move."""
-    a, b, c, d = corners
-    return np.array([a + (c - a) * ((b - a) * np.conj(d - b)).imag / ((c - a) * np.conj(d - b)).imag])
+    a, b, c, d = corners[:, None]
+    return crossing(a, c - a, b, d - b)
 
 
 def _from_points(rig: Rig, lens: Lens, size: Size) -> View:
     pixels, points = as_complex([p.pixel for p in rig.points]), as_complex([p.table for p in rig.points])
     if rig.lens:
-        pixels = (pixels + 0.5 + 0.5j) * max(size) / max(rig.lens.size) - 0.5 - 0.5j
+        pixels = rescaled(pixels, max(size) / max(rig.lens.size))
     if pixels.real.max() > size[0] or pixels.imag.max() > size[1]:
         raise PictureError(
             f"a point pair lies outside the picture, whose resolution is {size[0]}x{size[1]}; take it at the "

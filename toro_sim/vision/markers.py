@@ -7,7 +7,7 @@ import numpy as np
 
 from toro_sim.model.markers import aruco_dictionary
 from toro_sim.vision.edges import changes, contrast, profiles, sharpest
-from toro_sim.vision.lens import Pixels, Points, as_complex
+from toro_sim.vision.lens import Pixels, Points, as_complex, crossing, rescaled
 
 Sighting = tuple[int, Points]
 """A marker's id and its four corners."""
@@ -38,7 +38,7 @@ def _search(gray: Pixels, dictionary: str, shrink: int) -> list[Sighting]:
     corners, ids, _ = detector.detectMarkers(cv2.GaussianBlur(small, (3, 3), 0) if max(small.shape) > 1000 else small)
     numbers = [] if ids is None else [int(number) for number in np.ravel(ids)]
     quads = (as_complex(np.reshape(quad, (4, 2))) for quad in corners)
-    return [(n, (quad + 0.5 + 0.5j) * shrink - 0.5 - 0.5j) for n, quad in zip(numbers, quads, strict=True)]
+    return [(n, rescaled(quad, shrink)) for n, quad in zip(numbers, quads, strict=True)]
 
 
 def _sharpened(picture: Pixels, corners: Points) -> Points:
@@ -54,7 +54,6 @@ def _sharpened(picture: Pixels, corners: Points) -> Points:
         weights = (heights > 0) + 1e-9
         ends = np.linalg.solve(basis.T @ (weights * basis), basis.T @ (weights * offsets))[..., 0] * reach
         starts, ways = corners + ends[..., 0], sides + ends[..., 1] - ends[..., 0]
-        before, way = np.roll(starts, 1, axis=1), np.roll(ways, 1, axis=1)
-        crossings = starts + ways * ((before - starts) * way.conj()).imag / (ways * way.conj()).imag
+        crossings = crossing(starts, ways, np.roll(starts, 1, axis=1), np.roll(ways, 1, axis=1))
         corners = np.where((weights.mean(axis=2) > 0.5).all(axis=1), crossings, corners)
     return corners

@@ -10,13 +10,12 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import shapely
 
 from toro_sim.model.errors import InputError, PictureError
 from toro_sim.model.footprints import Footprints
-from toro_sim.model.scene import Obstacle, Scene, SceneObject
+from toro_sim.model.scene import Obstacle, Scene, SceneObject, with_poses
 from toro_sim.model.scene_check import check_scene, check_slots
 from toro_sim.model.shapes import Pose, Shape, Tolerance
 from toro_sim.model.spread import spread
@@ -58,7 +57,7 @@ def measured_scene(
     )
     if aims:
         filled = {owner: scene.objects[i].start for i, owner in enumerate(scene.fills) if owner is not None}
-        scene = _with_poses(scene, "goal", filled)
+        scene = with_poses(scene, "goal", filled)
     scene = _with_free_slots(_eased_goals(scene, margin + _margin(aims) + position))
     check_scene(scene)
     return scene
@@ -89,11 +88,6 @@ def _as_scene(detection: Detection) -> Scene:
     return Scene(rig.workspace, tuple(objects), rig.buffers or None, rig.obstacles)
 
 
-def _with_poses(scene: Scene, which: str, poses: dict[int, Pose]) -> Scene:
-    changes: list[dict[str, Any]] = [{which: poses[i]} if i in poses else {} for i in range(len(scene.objects))]
-    return replace(scene, objects=tuple(replace(o, **c) for o, c in zip(scene.objects, changes, strict=True)))
-
-
 def _started(scene: Scene, detection: Detection, force: bool) -> Scene:
     def away(i: int, pose: Pose) -> float:
         item = scene.objects[i]
@@ -118,7 +112,7 @@ def _started(scene: Scene, detection: Detection, force: bool) -> Scene:
             )
         _log.info("%r at %s has no goal, and is an obstacle", seen.id, seen.pose)
     obstacles = (*scene.obstacles, *(Obstacle(seen.kind.shape, seen.pose) for seen in others))
-    return _with_poses(replace(scene, obstacles=obstacles), "start", {i: seen.pose for i, seen in matched.items()})
+    return with_poses(replace(scene, obstacles=obstacles), "start", {i: seen.pose for i, seen in matched.items()})
 
 
 def _region(scene: Scene) -> shapely.Polygon:
@@ -169,7 +163,7 @@ def _eased_starts(scene: Scene, limit: float) -> tuple[Scene, float]:
     for a, b in stuck:
         raise _refusal(scene, "start", a, b, "overlaps, by more than the measurement's error,")
     shift = max((pose.distance_to(scene.objects[i].start) for i, pose in poses.items()), default=0.0)
-    return _with_poses(scene, "start", poses), shift
+    return with_poses(scene, "start", poses), shift
 
 
 def _eased_goals(scene: Scene, limit: float) -> Scene:
@@ -190,7 +184,7 @@ def _eased_goals(scene: Scene, limit: float) -> Scene:
         raise _refusal(scene, "goal", a, b, f"has no room for the clearance of {scene.clearance:g} mm from")
     if shift := max((pose.distance_to(scene.objects[i].goal) for i, pose in poses.items()), default=0.0):
         _log.info("goals were moved by up to %.1f mm to keep the clearance of %g mm", shift, scene.clearance)
-    return _with_poses(scene, "goal", poses)
+    return with_poses(scene, "goal", poses)
 
 
 def _with_free_slots(scene: Scene) -> Scene:

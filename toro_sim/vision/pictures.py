@@ -35,11 +35,9 @@ class Photo(NamedTuple):
     def for_rig(self, rig: Rig) -> Pixels:
         """A lens belongs to the sensor, however the camera was held. Point pairs were read in a viewer."""
         lens = rig.lens
-        if lens is None or size_of(self.stored) != lens.size:
+        if lens is None or lens.symmetric or size_of(self.stored) != lens.size:
             return self.upright
-        if size_of(self.upright) == lens.size and (lens.symmetric or rig.points):
-            return self.upright
-        return self.upright if lens.symmetric else self.stored
+        return self.upright if rig.points and size_of(self.upright) == lens.size else self.stored
 
 
 def as_picture(array: ArrayLike) -> Pixels:

@@ -75,7 +75,8 @@ def polish(candidates: list[Candidate], picture: Pixels, view: View) -> tuple[li
         offsets, heights = rims.edges(points, reach * ways, used)
         clear = trust * np.clip((heights - _FAINT) / (_CLEAR - _FAINT), 0, 1)
 
-        slopes = np.hstack([batch.slopes(normals) * batch.magnification[..., None], batch.slopes(normals)])
+        at_base = batch.slopes(normals)
+        slopes = np.hstack([at_base * batch.magnification[..., None], at_base])
         before = batch.state.copy()
         for width in (0.8, 0.5, 0.35, 0.3):
             misses = offsets * reach - (slopes @ (batch.state - before)[..., None])[..., 0]

@@ -1,6 +1,5 @@
 """What a picture leaves open: things unexplained, numbers that are off, and parts of the table unseen."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -18,12 +17,12 @@ from toro_sim.vision.survey import Survey
 from toro_sim.vision.top_view import ring
 
 
-def leftovers(labels: Pixels, places: Pixels, solids: list[Solid], table: Survey) -> Iterator[Problem]:
+def leftovers(labels: Pixels, solids: list[Solid], table: Survey) -> Iterator[Problem]:
     """Whatever stands in the workspace or a slot, and was not explained."""
     grid, view = table.top.grid, table.location.view
     radius = table.depth * grid.scale
     explained = cv2.dilate(grid.draw([face for solid in solids for face in solid.faces(view)]), disc(0.1 * radius))
-    rest = places & (labels != TABLE) & (labels != UNSURE) & (explained == 0)
+    rest = table.places & (labels != TABLE) & (labels != UNSURE) & (explained == 0)
     shade = table.balanced.rgb[..., 1] > DEEP_SHADOW * table.balanced.level
     rest &= ~(shade & (labels == DARK))
     for contour in cv2.findContours(opened(rest, 0.3 * radius), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
@@ -37,14 +36,13 @@ def leftovers(labels: Pixels, places: Pixels, solids: list[Solid], table: Survey
 
 def counted(objects: list[Seen], rig: Rig) -> tuple[list[Seen], list[Problem]]:
     """The objects in the catalogue's order with distinct ids, and where their numbers are off."""
-    counts = Counter(seen.kind for seen in objects)
     ordered, problems = [], []
     for kind in rig.catalogue:
         alike = sorted((seen for seen in objects if seen.kind == kind), key=lambda seen: seen.pose)
         ordered += alike if len(alike) == 1 else [replace(s, id=f"{kind.id}-{n}") for n, s in enumerate(alike, 1)]
-        if kind.count is not None and counts[kind] != kind.count:
-            reason = f"{kind.id!r}: found {counts[kind]}, and the catalogue has {kind.count}"
-            problems.append(Problem("missing" if counts[kind] < kind.count else "doubled", reason))
+        if kind.count is not None and len(alike) != kind.count:
+            reason = f"{kind.id!r}: found {len(alike)}, and the catalogue has {kind.count}"
+            problems.append(Problem("missing" if len(alike) < kind.count else "doubled", reason))
     return ordered, problems
 
 

@@ -14,7 +14,7 @@ from toro_sim.vision.palette import table_level
 from toro_sim.vision.quality import require_light, require_sharp
 from toro_sim.vision.rig import Rig
 from toro_sim.vision.solids import outline_of
-from toro_sim.vision.top_view import TopView, top_view
+from toro_sim.vision.top_view import TopView, ring, top_view
 
 _CELLS = 12
 """Of the top view, in the inscribed radius of the slimmest object."""
@@ -31,6 +31,8 @@ class Survey:
     location: Location
     top: TopView
     balanced: Balanced
+    places: Pixels
+    """1 in the cells of the workspace and the slots."""
     depth: float
     pixel: float
 
@@ -53,4 +55,5 @@ def survey(picture: Pixels, rig: Rig) -> Survey:
     grown = float(view.magnification(rig.tallest))
     area = ground.union(affinity.scale(ground, grown, grown, origin=(view.nadir.real, view.nadir.imag))).convex_hull
     top = top_view(picture, view, area, _CELLS / depth)
-    return Survey(location, top, balance(top, table_level(rig.table_color)), depth, pixel)
+    places = top.grid.draw([ring(place) for place in rig.places])
+    return Survey(location, top, balance(top, table_level(rig.table_color)), places, depth, pixel)

@@ -13,13 +13,22 @@ from numpy.typing import ArrayLike, NDArray
 from shapely.geometry.base import BaseGeometry
 
 from toro_sim.model.errors import PictureError
-from toro_sim.vision.lens import Pixels, Points, as_complex, as_pairs
+from toro_sim.vision.lens import Pixels, Points, as_complex, as_pairs, rescaled
 from toro_sim.vision.view import View
 
 _MOST_CELLS = 4e6
 _STRIDE = 8
 """The camera's model is worked out at every so many cells, and interpolated between."""
 _BITS = 4
+
+
+def nearest_cells(
+    cells: Points, height: int | NDArray[np.intp], width: int | NDArray[np.intp]
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Whole rows and columns within a grid of this size."""
+    cells = cells + (0.5 + 0.5j)
+    rows = np.minimum(np.maximum(cells.imag.astype(np.intp), 0), height - 1)
+    return rows, np.minimum(np.maximum(cells.real.astype(np.intp), 0), width - 1)
 
 
 @dataclass(frozen=True)
@@ -35,9 +44,7 @@ class Grid:
 
     def index(self, points: Points) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The rows and columns of the nearest cells."""
-        cells = self.cells(points) + (0.5 + 0.5j)
-        rows = np.minimum(np.maximum(cells.imag.astype(np.intp), 0), self.shape[0] - 1)
-        return rows, np.minimum(np.maximum(cells.real.astype(np.intp), 0), self.shape[1] - 1)
+        return nearest_cells(self.cells(points), *self.shape)
 
     def points(self, rows: ArrayLike, columns: ArrayLike) -> Points:
         return np.asarray(self.origin + (np.asarray(columns) + 1j * np.asarray(rows)) / self.scale)
@@ -82,7 +89,7 @@ def top_view(picture: Pixels, view: View, area: BaseGeometry, scale: float) -> T
     shrink = max(1, int(np.median(abs(np.diff(pixels))) / _STRIDE / 1.5)) if shown.all() else 1
     if shrink > 1:
         small = cv2.resize(picture, None, fx=1 / shrink, fy=1 / shrink, interpolation=cv2.INTER_AREA)
-        picture, pixels = np.asarray(small, np.uint8), (pixels + 0.5 + 0.5j) / shrink - 0.5 - 0.5j
+        picture, pixels = np.asarray(small, np.uint8), rescaled(pixels, 1 / shrink)
     inner = np.s_[_STRIDE:-_STRIDE, _STRIDE:-_STRIDE]
     x, y = (cv2.resize(p.astype(np.float32), None, fx=_STRIDE, fy=_STRIDE)[inner] for p in (pixels.real, pixels.imag))
     height, width = picture.shape[:2]

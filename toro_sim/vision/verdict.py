@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from toro_sim.model.colors import to_hex
-from toro_sim.model.shapes import Pose, Tolerance
+from toro_sim.model.shapes import Pose, Tolerance, turn_between
 from toro_sim.vision.catalogue import Kind
 from toro_sim.vision.detection import Seen
 from toro_sim.vision.edges import sample
@@ -64,8 +64,7 @@ def _identify(part: Found, fit: Measured, table: Survey, palette: Palette, rig: 
 
 
 def _pose(solid: Solid) -> Pose:
-    period = solid.outline.shape.period
-    yaw = math.remainder(math.degrees(solid.yaw), period) if period else 0.0
+    yaw = turn_between(solid.outline.shape, 0.0, math.degrees(solid.yaw))
     return Pose(*(round(value, 2) + 0 for value in (solid.position.real, solid.position.imag, yaw)))
 
 

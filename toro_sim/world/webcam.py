@@ -37,6 +37,8 @@ class Webcam:
             lit = self._lighting.apply(ideal, self.camera, solids)
         else:
             ideal = simulator.picture(self.camera)
+            if not self._distortion and not self._grain:
+                return ideal
             lit = ideal.rgb.astype(np.float32)
         depth, labels = ideal.depth, ideal.segmentation
         if self._distortion:
