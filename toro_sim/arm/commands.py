@@ -48,11 +48,15 @@ Command = MoveTo | Pump | Dwell | CheckGrasp
 
 
 class ArmFaultError(ToroError):
-    """The arm stopped part way through its commands."""
+    """The arm did not start, or stopped part way through its commands. `fault` says why."""
 
     def __init__(self, fault: Fault) -> None:
         super().__init__(fault)
         self.fault = fault
+
+
+def arm_fault(kind: str, reason: str) -> ArmFaultError:
+    return ArmFaultError(Fault(kind, reason))
 
 
 class Arm(Protocol):

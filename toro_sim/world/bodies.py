@@ -45,6 +45,21 @@ class Body:
         origin = Pose(x / MM, y / MM, yaw).transform((-self.centre[0], -self.centre[1]))
         return Pose(*origin, yaw), math.degrees(math.acos(max(-1.0, min(1.0, matrix[8]))))
 
+    def altitude(self, engine: Engine) -> float:
+        """The mm between the table and the underside, if it is upright."""
+        z: float = engine.getBasePositionAndOrientation(self.id)[0][2]
+        return z / MM - self.shape.height / 2
+
+    def put(self, engine: Engine, pose: Pose) -> None:
+        engine.resetBasePositionAndOrientation(self.id, *_standing(self.shape, self.centre, pose))
+        engine.changeDynamics(self.id, -1, activationState=bullet.ACTIVATION_STATE_WAKE_UP)
+
+
+def _standing(shape: Shape, centre: Point, pose: Pose) -> tuple[list[float], list[float]]:
+    """The engine's position and quaternion for a body that stands at `pose`."""
+    x, y = pose.transform(centre)
+    return [x * MM, y * MM, shape.height / 2 * MM], bullet.getQuaternionFromEuler([0, 0, math.radians(pose.yaw)])
+
 
 def add_body(engine: Engine, shape: Shape, pose: Pose, color: str, *, fixed: bool = False) -> Body:
     centroid = shape.outline.centroid
@@ -58,13 +73,13 @@ def add_body(engine: Engine, shape: Shape, pose: Pose, color: str, *, fixed: boo
         solid = engine.createCollisionShape(bullet.GEOM_BOX, halfExtents=extents)
     else:
         solid = _convex_pieces(engine, outline, half)
-    x, y = pose.transform(centre)
+    position, rotation = _standing(shape, centre, pose)
     body = engine.createMultiBody(
         baseMass=0.0 if fixed else max(DENSITY * outline.area * shape.height, _LEAST_MASS),
         baseCollisionShapeIndex=solid,
         baseVisualShapeIndex=add_look(engine, meshes.prism(outline, -half, half), color),
-        basePosition=[x * MM, y * MM, half * MM],
-        baseOrientation=bullet.getQuaternionFromEuler([0, 0, math.radians(pose.yaw)]),
+        basePosition=position,
+        baseOrientation=rotation,
     )
     # Objects at rest fall asleep until something touches them, which is most of the simulator's speed.
     engine.changeDynamics(body, -1, lateralFriction=FRICTION, activationState=bullet.ACTIVATION_STATE_ENABLE_SLEEPING)

@@ -7,16 +7,15 @@ from typing import Any, Self
 import numpy as np
 import shapely
 
-from toro_sim.arm.commands import ArmFaultError, MoveTo
+from toro_sim.arm.commands import MoveTo, arm_fault
 from toro_sim.arm.trajectory import Trajectory
 from toro_sim.model.colors import OBSTACLE_COLOR
 from toro_sim.model.errors import ReachError
-from toro_sim.model.fault import Fault
 from toro_sim.model.scene import Scene
-from toro_sim.model.shapes import Pose, Tolerance
+from toro_sim.model.shapes import Floats, Pose, Tolerance
 from toro_sim.world.bodies import add_body
 from toro_sim.world.camera import ARM, OBSTACLE, Camera, Picture, Vector
-from toro_sim.world.engine import METRE, NEWTON, Engine
+from toro_sim.world.engine import METRE, MM, NEWTON, Engine
 from toro_sim.world.renderer import LIGHT, capture
 from toro_sim.world.robot import Robot
 from toro_sim.world.suction import Suction
@@ -32,6 +31,8 @@ _IMPACT = 0.4
 _NUDGE = Tolerance(position=0.5, yaw=1.0)
 """An object that was not carried and has moved by more than this was hit."""
 _TOPPLED = 10.0
+_SWITCH_TRAVEL = 0.08
+"""The mm of pressing that close the switch above the cup. The vendor gives no figure."""
 
 
 def _solver_rounds(scene: Scene) -> int:
@@ -107,11 +108,11 @@ class Simulator:
         try:
             trajectory = Trajectory(self.target, target)
         except ReachError as error:
-            raise ArmFaultError(Fault("unreachable", str(error))) from None
+            raise arm_fault("unreachable", str(error)) from None
         times = np.arange(1, math.ceil(trajectory.duration / STEP) + 1, dtype=np.float64) * STEP
-        self._run(self.robot.targets(trajectory.joints(times)))
+        self.follow(trajectory.joints(times))
         self.target = target
-        self._inspect()
+        self.inspect()
 
     def pump(self, on: bool) -> None:
         self._pumping = on
@@ -120,10 +121,35 @@ class Simulator:
 
     def dwell(self, seconds: float) -> None:
         self._run([None] * round(seconds / STEP))
-        self._inspect()
+        self.inspect()
 
     def holding(self) -> bool:
         return self._suction.held is not None
+
+    def follow(self, joints: Floats) -> None:
+        """Drive the motors through rows of B, L, R and wrist, one a step, wherever they lead."""
+        self._run(self.robot.targets(joints))
+
+    def load_altitude(self) -> tuple[str, float] | None:
+        """The id of what hangs from the cup, and its mm above the table."""
+        if (held := self._suction.held) is None:
+            return None
+        index = self._objects[held]
+        return self._scene.objects[index].id, self._bodies[index].altitude(self._engine)
+
+    def pressed(self) -> bool:
+        """Whether the cup, or its load, stands on something."""
+        if load := self.load_altitude():
+            return load[1] < _SWITCH_TRAVEL
+        contacts = self._engine.getContactPoints(bodyA=self.robot.id, linkIndexA=self.robot.cup)
+        return any(contact[8] < -_SWITCH_TRAVEL * MM for contact in contacts)
+
+    def put(self, index: int, pose: Pose) -> None:
+        """Stand an object at `pose`, as a hand would."""
+        if self._suction.held == self._bodies[index].id:
+            self._suction.release()
+        self._bodies[index].put(self._engine, pose)
+        self._resting[index] = pose
 
     def _print(self) -> None:
         if not self._printed:
@@ -156,24 +182,25 @@ class Simulator:
             found += [contact for contact in contacts(bodyA=suction.held) if contact[2] != self._table]
         for _, a, b, *_, force, _, _, _, _ in found:
             if force > _IMPACT * NEWTON:
-                raise ArmFaultError(Fault("collision", f"{self._name(a)} hit {self._name(b)}"))
+                raise arm_fault("collision", f"{self._name(a)} hit {self._name(b)}")
         if suction.held is not None and suction.torn():
             name = self._name(suction.held)
             suction.release()
-            raise ArmFaultError(Fault("dropped", f"{name} came off the cup: it is too heavy, or was caught"))
+            raise arm_fault("dropped", f"{name} came off the cup: it is too heavy, or was caught")
 
-    def _inspect(self) -> None:
+    def inspect(self) -> None:
         """Between commands: has anything fallen over, or been pushed?"""
         measured = [body.measure(self._engine) for body in self._bodies]
         for body, (_, tilt) in zip(self._bodies, measured, strict=True):
             if tilt > _TOPPLED:
-                raise ArmFaultError(Fault("toppled", f"{self._name(body.id)} fell over"))
+                raise arm_fault("toppled", f"{self._name(body.id)} fell over")
         for i, (body, (pose, _)) in enumerate(zip(self._bodies, measured, strict=True)):
             if body.id == self._suction.held:
                 continue
             rest = self._resting.setdefault(i, pose)  # an object that was just let go rests where it landed
             if not _NUDGE.matches(body.shape, rest, pose):
-                raise ArmFaultError(Fault("collision", f"{self._name(body.id)} was pushed from {rest}"))
+                self._resting[i] = pose
+                raise arm_fault("collision", f"{self._name(body.id)} was pushed from {rest}")
 
     def _name(self, body: int) -> str:
         if body in self._objects:
