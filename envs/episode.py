@@ -10,6 +10,7 @@ from toro_sim.envs.senses import Senses
 from toro_sim.envs.tables import Table
 from toro_sim.model.cost import Cost
 from toro_sim.model.fault import Fault
+from toro_sim.model.plan import Action, Plan, remainder
 from toro_sim.model.scene import Scene
 from toro_sim.model.shapes import Point, Pose
 
@@ -26,6 +27,8 @@ class Episode:
         self, scene: Scene, table: Table, senses: Senses, mishaps: Mishaps, cost: Cost, max_steps: int
     ) -> None:
         table.load(scene)
+        self._scene = scene
+        self._actions: list[Action] = []
         scene, self._hopeless = senses.begin(scene)
         self.rules = Rules(scene)
         self.poses = list(self.rules.poses)
@@ -67,6 +70,10 @@ class Episode:
         self.truncated = not self.terminated and not self._steps_left
         return cost + self._forfeit if halted or self.truncated else cost
 
+    def plan(self) -> Plan:
+        starts = [item.start for item in self._scene.objects]
+        return replace(remainder(Plan(self._scene, tuple(self._actions)), 0, starts), planner="episode")
+
     def _perform(self, number: int) -> float:
         rules = self.rules
         index, place = rules.table.decode(number)
@@ -82,6 +89,7 @@ class Episode:
         if self.fault is None or self.fault.kind != "missed_grasp":
             distance += self._travel(action.place.xy)
             rules.arrive(index, place)
+            self._actions.append(action)
             expected[index] = action.place
         self.poses = self._senses.poses(expected)
         if self.poses != rules.poses:

@@ -17,15 +17,17 @@ from toro_sim.envs.episode import Episode
 from toro_sim.envs.mishaps import Mishaps
 from toro_sim.envs.observations import Observation, Observer
 from toro_sim.envs.senses import TrueState
-from toro_sim.envs.sources import episode_slots, scene_source
+from toro_sim.envs.sources import scene_source
 from toro_sim.envs.tables import IdealTable, PhysicalTable, Table
 from toro_sim.model.cost import Cost
 from toro_sim.model.errors import InputError, ReachError
 from toro_sim.model.files.atomic import FilePath
+from toro_sim.model.plan import Plan
 from toro_sim.model.randomization import IDEAL, Randomization, as_randomization
 from toro_sim.model.scene import Scene
 from toro_sim.world.camera import OVERHEAD, Picture, camera_for, raised_to_see
 from toro_sim.world.display import display_expected
+from toro_sim.world.slots import playable_slots
 
 if TYPE_CHECKING:
     from toro_sim.envs.eyes import Eyes
@@ -101,7 +103,7 @@ class ToroTabletopEnv(gymnasium.Env[Any, Any]):
         sample = self._source(0)
         if not sample.objects:
             raise InputError("the scene has no objects, so there is no action to take")
-        self._slots = episode_slots(sample, slots, in_view=perception)
+        self._slots = playable_slots(sample, slots, in_view=perception)
         sample = replace(sample, buffers=self._slots)
 
         self.render_mode = render_mode
@@ -186,6 +188,13 @@ class ToroTabletopEnv(gymnasium.Env[Any, Any]):
     def action_masks(self) -> NDArray[np.bool_]:
         """Which actions are legal now."""
         return self._episode.rules.mask().copy()
+
+    def episode_plan(self) -> Plan:
+        """The episode so far as a plan, to save, validate or replay on the arm.
+
+        Illegal actions and missed grasps are left out, and poses are the scene's own, without noise or slips.
+        """
+        return self._episode.plan()
 
     def render(self) -> Any:
         """The `view` of the table; without physics, a flat drawing. The `human` window draws itself."""

@@ -1,10 +1,15 @@
-"""Frames from a camera that is plugged in."""
+"""Frames from a camera that is plugged in, or that sits behind a named pipe."""
 
+import os
+import select
+import time
 from collections.abc import Iterator
+from io import BytesIO
 
 import cv2
 
 from toro_sim.model.errors import PictureError
+from toro_sim.model.files.atomic import FilePath
 from toro_sim.vision.lens import Pixels, Size
 from toro_sim.vision.pictures import as_picture, capturing
 
@@ -14,6 +19,7 @@ _FRAMES = 10
 _STRIDE = 5
 _MOST_CAMERAS = 100
 """OpenCV reads larger numbers as the names of its back ends."""
+_PIPE_SECONDS = 30.0
 
 
 def camera_frames(index: int, size: Size | None) -> Iterator[Pixels]:
@@ -38,3 +44,20 @@ def camera_frames(index: int, size: Size | None) -> Iterator[Pixels]:
                 raise PictureError("the camera sends no frames; check its cable, and close other programs that use it")
             if count >= _WARM_UP_FRAMES and count % _STRIDE == 0:
                 yield as_picture(bgr[..., ::-1])
+
+
+def piped_picture(path: FilePath) -> BytesIO:
+    """A plain `open` would wait for ever if nothing served the pipe."""
+    picture, deadline = BytesIO(), time.monotonic() + _PIPE_SECONDS
+    try:
+        pipe = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+    except OSError as error:
+        raise PictureError(f"cannot be read: {error.strerror}") from None
+    try:
+        while time.monotonic() < deadline and select.select([pipe], [], [], max(deadline - time.monotonic(), 0))[0]:
+            if not picture.write(os.read(pipe, 1 << 16)):
+                picture.seek(0)
+                return picture
+    finally:
+        os.close(pipe)
+    raise PictureError(f"no picture came through this pipe in {_PIPE_SECONDS:g} s; is the emulator still running?")

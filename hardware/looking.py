@@ -7,22 +7,22 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 from os import PathLike
+from pathlib import Path
 from typing import TypeVar
 
-from toro_sim.hardware.camera import camera_frames
+from toro_sim.hardware.camera import camera_frames, piped_picture
 from toro_sim.model.errors import InputError, PictureError
 from toro_sim.model.files.atomic import FilePath
 from toro_sim.model.files.documents import located
 from toro_sim.model.scene import Scene
 from toro_sim.model.shapes import Point
-from toro_sim.rigs import default_rig
+from toro_sim.rigs import as_rig
 from toro_sim.vision.detection import Detection
 from toro_sim.vision.detector import find_objects
 from toro_sim.vision.learn_colors import with_learned_colors
 from toro_sim.vision.lens import Pixels
 from toro_sim.vision.pictures import as_picture, is_video, read_photo, video_frames
 from toro_sim.vision.rig import Rig
-from toro_sim.vision.rig_file import load_rig
 from toro_sim.world.camera import Picture
 
 Source = Pixels | Picture | FilePath | int
@@ -41,7 +41,7 @@ def detect(
     The default rig is the simulator's. `expecting` takes the workspace, slots and objects from that scene. Of a
     video, from `at` seconds on, or of a camera, the first good frame counts. Raises `PictureError` if there is none.
     """
-    bench = rig if isinstance(rig, Rig) else default_rig() if rig is None else load_rig(rig)
+    bench = as_rig(rig)
     if expecting is not None:
         bench = bench.expecting(expecting)
     with _named(source):
@@ -74,7 +74,7 @@ def _frames(source: Source, rig: Rig, at: float | None) -> Generator[tuple[float
     elif isinstance(source, int):
         yield from ((None, frame) for frame in camera_frames(source, rig.lens.size if rig.lens else None))
     elif isinstance(source, str | PathLike):
-        yield None, read_photo(source).for_rig(rig)
+        yield None, read_photo(piped_picture(source) if Path(source).is_fifo() else source).for_rig(rig)
     else:
         yield None, as_picture(source.rgb if isinstance(source, Picture) else source)
 

@@ -10,11 +10,11 @@ from toro_sim.arm.kinematics import reachable
 from toro_sim.arm.motion import Motions, plan_commands
 from toro_sim.arm.reach import check_reach
 from toro_sim.model.checker import check_plan
-from toro_sim.model.errors import InputError
+from toro_sim.model.errors import InputError, InvalidPlanError
 from toro_sim.model.fault import Fault
 from toro_sim.model.files.atomic import FilePath
-from toro_sim.model.plan import Plan
-from toro_sim.model.scene import Scene
+from toro_sim.model.plan import Plan, poses_after
+from toro_sim.model.scene import Scene, with_poses
 from toro_sim.model.shapes import Pose, turn_between
 from toro_sim.world.video import DEFAULT_SPEED, check_video, recording
 
@@ -46,12 +46,14 @@ def validate(
     *,
     geometry_only: bool = False,
     force: bool = False,
+    unfinished: bool = False,
     video: FilePath | None = None,
     video_speed: float = DEFAULT_SPEED,
     on_action: Callable[[], None] | None = None,
 ) -> Validation:
     """Run the stages until one fails or, with `force`, all that can run.
 
+    With `unfinished` the plan may leave goals open, and objects are judged by where it puts them.
     `video` names a GIF or MP4 of the run in physics, `video_speed` times as fast as the arm. `on_action` is
     called after each action of that run.
     """
@@ -60,6 +62,8 @@ def validate(
             raise InputError("a video needs the run in physics, which checking geometry only leaves out")
         check_video(video, video_speed)
     geometry = check_plan(plan)
+    if unfinished and geometry and geometry.kind == "unfinished":
+        geometry = None
     stages = {"geometry": geometry}
     playable = all(action.object in plan.scene.index for action in plan.actions)
     if geometry_only or not playable or (geometry and not force):
@@ -82,8 +86,18 @@ def validate(
                 break
             if number and on_action:
                 on_action()
-        position, yaw, unfinished = _outcome(plan.scene, simulator.poses())
-        return Validation({**stages, "physics": fault or unfinished}, simulator.seconds, position, yaw)
+        scene = plan.scene
+        if unfinished:
+            scene = with_poses(scene, "goal", dict(enumerate(poses_after(plan, plan.action_count))))
+        position, yaw, astray = _outcome(scene, simulator.poses())
+        return Validation({**stages, "physics": fault or astray}, simulator.seconds, position, yaw)
+
+
+def require_valid(plan: Plan, *, unfinished: bool = False) -> None:
+    for stage, fault in validate(plan, unfinished=unfinished).stages.items():
+        if fault:
+            hint = "; --unfinished allows that" if (stage, fault.kind) == ("geometry", "unfinished") else ""
+            raise InvalidPlanError(f"the plan fails in {stage}, so the arm does not run it: {fault}{hint}")
 
 
 def _outcome(scene: Scene, poses: list[Pose]) -> tuple[float, float, Fault | None]:

@@ -25,11 +25,20 @@ gymnasium.register(
 )
 
 if TYPE_CHECKING:
+    from toro_sim.arm.commands import ArmFaultError
     from toro_sim.envs.policy import PlannerPolicy
     from toro_sim.experiments.compare import compare
     from toro_sim.experiments.paper.reproduce import reproduce
+    from toro_sim.hardware.closed_loop import run
+    from toro_sim.hardware.emulator.server import Emulator
+    from toro_sim.hardware.first_run import check_arm
+    from toro_sim.hardware.listing import gcode
     from toro_sim.hardware.looking import detect, learn_colors
+    from toro_sim.hardware.questions import Question
+    from toro_sim.hardware.replaying import replay
+    from toro_sim.hardware.timing import Outcome, fit_timing
     from toro_sim.hardware.validation import validate
+    from toro_sim.model.arm_settings import ArmSettings, Timing
     from toro_sim.model.checker import check_plan
     from toro_sim.model.cost import Cost
     from toro_sim.model.errors import (
@@ -74,11 +83,20 @@ if TYPE_CHECKING:
     from toro_sim.world.snapshot import photograph
 
 _MODULES = {
+    "arm.commands": ["ArmFaultError"],
     "envs.policy": ["PlannerPolicy"],
     "experiments.compare": ["compare"],
     "experiments.paper.reproduce": ["reproduce"],
+    "hardware.closed_loop": ["run"],
+    "hardware.emulator.server": ["Emulator"],
+    "hardware.first_run": ["check_arm"],
+    "hardware.listing": ["gcode"],
     "hardware.looking": ["detect", "learn_colors"],
+    "hardware.questions": ["Question"],
+    "hardware.replaying": ["replay"],
+    "hardware.timing": ["Outcome", "fit_timing"],
     "hardware.validation": ["validate"],
+    "model.arm_settings": ["ArmSettings", "Timing"],
     "model.checker": ["check_plan"],
     "model.cost": ["Cost"],
     "model.errors": [
@@ -124,11 +142,14 @@ _MODULES = {
 }
 __all__ = [
     "Action",
+    "ArmFaultError",
+    "ArmSettings",
     "Bounds",
     "Box",
     "Cost",
     "Cylinder",
     "Detection",
+    "Emulator",
     "Fault",
     "FeedbackSet",
     "InputError",
@@ -141,11 +162,13 @@ __all__ = [
     "NoPlanError",
     "Obstacle",
     "Options",
+    "Outcome",
     "PictureError",
     "Plan",
     "PlannerPolicy",
     "Polygon",
     "Pose",
+    "Question",
     "Randomization",
     "ReachError",
     "Rectangle",
@@ -154,10 +177,12 @@ __all__ = [
     "Scene",
     "SceneObject",
     "Sector",
+    "Timing",
     "Tolerance",
     "ToroError",
     "Tour",
     "annotate",
+    "check_arm",
     "check_plan",
     "check_scene",
     "compare",
@@ -166,6 +191,8 @@ __all__ = [
     "detect",
     "feedback_vertex_set",
     "fit_lens",
+    "fit_timing",
+    "gcode",
     "learn_colors",
     "load_arrangements",
     "load_plan",
@@ -178,7 +205,9 @@ __all__ = [
     "planner_names",
     "random_scene",
     "register_planner",
+    "replay",
     "reproduce",
+    "run",
     "save_plan",
     "save_rig",
     "save_scene",

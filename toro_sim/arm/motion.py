@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from toro_sim.arm.commands import TIP_SPEED, CheckGrasp, Command, Dwell, MoveTo, Pump
 from toro_sim.arm.cup import grasp_point
@@ -27,11 +28,25 @@ _TYPICAL_ACCELERATION = 450.0
 """Of the cup in mm/s², in the middle of the paper's workspace."""
 
 
+class Phases(NamedTuple):
+    """The commands of one pick-and-place, cut where a physical arm's signals are read."""
+
+    approach: list[Command]
+    descend: MoveTo
+    grip: list[Command]
+    lift: MoveTo
+    carry: list[Command]
+    lower: MoveTo
+    release: list[Command]
+    retreat: MoveTo
+
+
 class Motions:
     """The commands for one scene. Every sideways move is at `height`, where a carried object clears all."""
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: Scene, grip_seconds: float = PUMP_SECONDS, release_seconds: float = PUMP_SECONDS) -> None:
         self._scene = scene
+        self._grip, self._release = Dwell(grip_seconds), Dwell(release_seconds)
         obstacles = max((obstacle.shape.height for obstacle in scene.obstacles), default=0.0)
         self.height = max(scene.tallest, obstacles) + scene.tallest + HEADROOM
 
@@ -44,30 +59,31 @@ class Motions:
 
     def pick_and_place(self, tool: Point, action: Action) -> list[Command]:
         """From `height` above `tool` to `height` above the placed object."""
+        approach, descend, grip, lift, carry, lower, release, retreat = self.phases(tool, action)
+        return [*approach, descend, *grip, lift, CheckGrasp(action.object), *carry, lower, *release, retreat]
+
+    def phases(self, tool: Point, action: Action) -> Phases:
         shape = self._scene.objects[self._scene.index[action.object]].shape
         pick = cup_position(shape, action.pick)
         place, turn = _placement(shape, action.pick, action.place)
         # Half the turn on each side of the middle keeps any turn up to 180 degrees within the wrist's range.
         before, after = WRIST_MIDDLE - turn / 2, WRIST_MIDDLE + turn / 2
         top = shape.height - PRESS
-        return [
-            *self.transit(tool, pick, before),
-            MoveTo(*pick, top, before, VERTICAL_SPEED),
-            Pump(on=True),
-            Dwell(PUMP_SECONDS),
-            MoveTo(*pick, self.height, before, VERTICAL_SPEED),
-            CheckGrasp(action.object),
-            *self.transit(pick, place, after),
-            MoveTo(*place, top + DROP, after, VERTICAL_SPEED),
-            Pump(on=False),
-            Dwell(PUMP_SECONDS),
-            MoveTo(*place, self.height, after, VERTICAL_SPEED),
-        ]
+        return Phases(
+            approach=self.transit(tool, pick, before),
+            descend=MoveTo(*pick, top, before, VERTICAL_SPEED),
+            grip=[Pump(on=True), self._grip],
+            lift=MoveTo(*pick, self.height, before, VERTICAL_SPEED),
+            carry=self.transit(pick, place, after),
+            lower=MoveTo(*place, top + DROP, after, VERTICAL_SPEED),
+            release=[Pump(on=False), self._release],
+            retreat=MoveTo(*place, self.height, after, VERTICAL_SPEED),
+        )
 
     def estimate_handling(self, shape: Shape) -> float:
         """About the seconds that one pick and one place take, travel aside. It needs no reach."""
         lift = Trapezoid(self.height - shape.height + PRESS, VERTICAL_SPEED, _TYPICAL_ACCELERATION)
-        return 4 * lift.duration + 2 * PUMP_SECONDS
+        return 4 * lift.duration + self._grip.seconds + self._release.seconds
 
 
 def estimate_travel(distance: float) -> float:
@@ -75,9 +91,9 @@ def estimate_travel(distance: float) -> float:
     return Trapezoid(distance, TIP_SPEED, _TYPICAL_ACCELERATION).duration
 
 
-def plan_commands(plan: Plan) -> Iterator[tuple[int | None, list[Command]]]:
+def plan_commands(plan: Plan, motions: Motions | None = None) -> Iterator[tuple[int | None, list[Command]]]:
     """Each action's number, from 1, with its commands; last, None with the way back to rest."""
-    motions = Motions(plan.scene)
+    motions = motions or Motions(plan.scene)
     tool = plan.scene.rest.start
     for number, action in enumerate(plan.actions, start=1):
         commands = motions.pick_and_place(tool, action)

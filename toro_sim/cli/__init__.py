@@ -8,26 +8,32 @@ from typing import Annotated
 import typer
 
 from toro_sim.cli.calibrate import calibrate
+from toro_sim.cli.check_arm import check_arm
 from toro_sim.cli.compare import compare
 from toro_sim.cli.detect import detect
+from toro_sim.cli.emulate import emulate
+from toro_sim.cli.fit_timing import fit_timing
 from toro_sim.cli.output import Notes, note
 from toro_sim.cli.plan import plan
 from toro_sim.cli.render import render
+from toro_sim.cli.replay import replay
 from toro_sim.cli.reproduce import reproduce
+from toro_sim.cli.run import run
 from toro_sim.cli.scene import scene
 from toro_sim.cli.validate import validate
 from toro_sim.cli.warm_up import warm_up
 from toro_sim.model.errors import InputError, ToroError
 
 app = typer.Typer(
-    help="Tabletop rearrangement: planners, perception and a simulated uArm Swift Pro.",
-    epilog="Exit status: 0 done; 1 no plan, or validation failed; 2 bad input or usage.",
+    help="Tabletop rearrangement: planners, perception and a uArm Swift Pro, simulated or real.",
+    epilog="Exit status: 0 done; 1 no plan, or validation or execution failed; 2 bad input or usage.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (compare, scene, plan, render, validate, detect, calibrate, reproduce, warm_up):
+_ON_THE_ARM = (emulate, check_arm, replay, run, fit_timing)
+for command in (compare, scene, plan, render, validate, detect, calibrate, *_ON_THE_ARM, reproduce, warm_up):
     app.command()(command)
 
 

@@ -22,6 +22,21 @@ Seed = Annotated[int, Option(metavar="S", help="Fixes all random choices.")]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="For each plan; the best so far is then returned.")]
 Solver = Annotated[str, Option(metavar="NAME", help="The PuLP solver for the paper's integer programs.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+Unfinished = Annotated[bool, Option("--unfinished", help="Allow a plan that leaves goals open.")]
+Port = Annotated[str | None, Option("--port", metavar="PORT", help="The arm's serial port; by default it is found.")]
+ArmRig = Annotated[Path | None, Option(metavar="FILE", help="A rig file, with the settings of toro check-arm.")]
+ArmSpeed = Annotated[float | None, Option(metavar="MM/S", help="The cup's, up to 100; by default the rig's, or 50.")]
+Yes = Annotated[bool, Option("--yes", "-y", help="Start without asking.")]
+Retries = Annotated[int, Option(metavar="N", help="Further tries after a missed grasp.")]
+LiveCamera = Annotated[str | None, Option(metavar="INDEX|PIPE", help="A camera, or the pipe of toro emulate.")]
+Faults = Annotated[
+    list[str] | None,
+    Option(
+        metavar="KIND[:N|:P%]",
+        help="For the emulator to inject, on the Nth occasion or on a share of them: lost, late, garbled, stray, "
+        "power, reboot, unplug, miss, drop or nudge. May be repeated.",
+    ),
+]
 
 
 def source(text: str) -> str | int:

@@ -8,6 +8,8 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
+from toro_sim.model.plan import Action
+
 
 def one_line(text: object) -> str:
     """Line breaks and terminal codes in a user's names are shown, not obeyed."""
@@ -21,6 +23,10 @@ def say(text: object) -> None:
 
 def note(text: object) -> None:
     print(one_line(text), file=sys.stderr)
+
+
+def describe(number: int, action: Action) -> str:
+    return f"{number:>3}. {action.object}: {action.pick} -> {action.to} {action.place}"
 
 
 class Notes(logging.Handler):

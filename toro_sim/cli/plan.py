@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 import toro_sim
 from toro_sim.cli import options
-from toro_sim.cli.output import say
+from toro_sim.cli.output import describe, say
 from toro_sim.model.files.atomic import check_writable
 from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT
 
@@ -49,7 +49,7 @@ def plan(
         return
     if not output:
         for number, action in enumerate(found.actions, start=1):
-            say(f"{number:>3}. {action.object}: {action.pick} -> {action.to} {action.place}")
+            say(describe(number, action))
     say(f"{found.status}: {found.action_count} actions, {found.distance:.1f} mm, planned in {found.seconds:.2f} s")
     if found.bounds and found.status != "optimal":
         actions, distance = found.bounds.action_count, found.bounds.distance

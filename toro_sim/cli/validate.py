@@ -15,6 +15,7 @@ def validate(
     video_speed: Annotated[float, Option(metavar="X", help="Times as fast as the arm.")] = 4.0,
     geometry_only: Annotated[bool, Option("--geometry-only", help="For tables that are not the uArm's.")] = False,
     force: Annotated[bool, Option("--force", help="Run physics even after a failed check.")] = False,
+    unfinished: options.Unfinished = False,
     as_json: options.Json = False,
 ) -> None:
     """Check a plan's geometry and reach, then run it in physics."""
@@ -25,6 +26,7 @@ def validate(
             loaded,
             geometry_only=geometry_only,
             force=force,
+            unfinished=unfinished,
             video=video,
             video_speed=video_speed,
             on_action=lambda: bar.advance(task),
@@ -35,9 +37,10 @@ def validate(
         for stage, fault in result.stages.items():
             say(f"{stage}: {'ok' if fault is None else f'FAILED, {fault}'}")
         if result.valid and result.execution_seconds is not None:
+            aim = "last place" if unfinished else "goal"
             say(
                 f"{loaded.action_count} actions in {result.execution_seconds:.1f} s; every object within "
-                f"{result.position_error:.2f} mm and {result.yaw_error:.2f} degrees of its goal"
+                f"{result.position_error:.2f} mm and {result.yaw_error:.2f} degrees of its {aim}"
             )
         if video and "physics" in result.stages:
             say(f"wrote {video}")

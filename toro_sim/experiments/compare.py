@@ -10,7 +10,7 @@ import gymnasium
 
 from toro_sim.arm.reach import why_unplayable
 from toro_sim.envs.policy import PlannerPolicy
-from toro_sim.envs.sources import SceneSource, episode_slots, scene_source
+from toro_sim.envs.sources import SceneSource, scene_source
 from toro_sim.experiments.results import Comparison, Episode
 from toro_sim.model.cost import Cost
 from toro_sim.model.errors import InputError, InvalidPlanError, NoPlanError, ReachError
@@ -20,6 +20,7 @@ from toro_sim.model.scene import Scene
 from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Options
 from toro_sim.planners.registry import find_planner
 from toro_sim.scenarios import DEFAULT_SCENARIO
+from toro_sim.world.slots import playable_slots
 
 DEFAULT_PLANNERS = ("optimal", "greedy", "random")
 DEFAULT_EPISODES = 3
@@ -85,7 +86,7 @@ def compare(
     report(0, total)
     for (name, source), episode_seed in product(sources, range(seed, seed + episodes)):
         scene = source(episode_seed)
-        scene = scene.with_slots(episode_slots(scene, in_view=perception))
+        scene = scene.with_slots(playable_slots(scene, in_view=perception))
         hindrance = why_unplayable(scene) if physics else None
         if hindrance and perception:
             raise ReachError(f"{name}: perception needs physics, but {hindrance}")

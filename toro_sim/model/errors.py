@@ -18,7 +18,7 @@ class NoPlanError(ToroError):
 
 
 class InvalidPlanError(ToroError):
-    """A planner returned a plan that the checker rejects."""
+    """A planner returned a plan that the checker rejects, or a plan for the arm fails validation."""
 
 
 class ReachError(ToroError):

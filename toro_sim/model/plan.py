@@ -1,14 +1,15 @@
 """A sequence of pick-and-place actions, as a frozen value."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
 from toro_sim.model.cost import Cost
 from toro_sim.model.errors import InputError
-from toro_sim.model.scene import Scene
+from toro_sim.model.scene import Scene, with_poses
 from toro_sim.model.shapes import Pose, as_pose
 
 DISTANCE_SLACK = 1e-6
@@ -77,3 +78,21 @@ class Plan:
 
     def cost(self, constants: Cost | None = None) -> float:
         return (constants or Cost()).of(self.action_count, self.distance)
+
+
+def poses_after(plan: Plan, done: int) -> list[Pose]:
+    """Where each object stands after the first `done` actions."""
+    poses = [item.start for item in plan.scene.objects]
+    for action in plan.actions[:done]:
+        poses[plan.scene.index[action.object]] = action.place
+    return poses
+
+
+def remainder(plan: Plan, done: int, poses: Sequence[Pose]) -> Plan:
+    """The actions after the first `done`, for objects that now stand at `poses`. Each picks where its object is."""
+    standing = dict(zip(plan.scene.index, poses, strict=True))
+    actions = []
+    for action in plan.actions[done:]:
+        actions.append(replace(action, pick=standing[action.object]))
+        standing[action.object] = action.place
+    return Plan(with_poses(plan.scene, "start", dict(enumerate(poses))), tuple(actions))

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import cv2
 import numpy as np
@@ -53,7 +53,7 @@ def is_video(path: FilePath) -> bool:
     return Path(path).suffix.lower() in VIDEOS
 
 
-def read_photo(path: FilePath) -> Photo:
+def read_photo(path: FilePath | BinaryIO) -> Photo:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # damaged metadata does not matter

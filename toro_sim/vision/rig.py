@@ -1,4 +1,4 @@
-"""All that perception knows of a bench, as a frozen value."""
+"""All that is known of a bench, as a frozen value."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from toro_sim.model.arm_settings import ArmSettings
 from toro_sim.model.colors import Rgb, as_rgb, color_key, known_rgb, rgb
 from toro_sim.model.errors import InputError
 from toro_sim.model.markers import DICTIONARY, Marker, aruco_dictionary
@@ -35,7 +36,7 @@ class PointPair(NamedTuple):
 
 @dataclass(frozen=True)
 class Rig:
-    """A table with its markers or point pairs, a camera, and the objects that it may see.
+    """A table with its markers or point pairs, a camera, the objects that it may see, and the arm's settings.
 
     `colors` gives for each name the colours of top faces, in a light that makes the table look like
     `table_color`. Other names are read as in scenes. Without a `lens`, its focal length follows from
@@ -54,6 +55,7 @@ class Rig:
     colors: Mapping[str, tuple[Rgb, ...]] = field(default_factory=dict, hash=False)
     table_color: Rgb = WHITE
     hue_tolerance: float = HUE_TOLERANCE
+    arm: ArmSettings = field(default_factory=ArmSettings)
 
     def __post_init__(self) -> None:
         pairs = tuple(PointPair(as_point("pixel", pixel), as_point("table", table)) for pixel, table in self.points)

@@ -1,10 +1,12 @@
 """The `toro-rig/1` format."""
 
+from dataclasses import asdict
 from itertools import groupby
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, StrictBool, StrictInt
 
+from toro_sim.model.arm_settings import ArmSettings, Timing
 from toro_sim.model.colors import Rgb, known_rgb, to_hex
 from toro_sim.model.errors import InputError
 from toro_sim.model.files.atomic import FilePath
@@ -74,6 +76,32 @@ class _Kinds(Entry):
     count: _Whole | None = 1
 
 
+class _Timing(Entry):
+    motion: Number = Timing.motion
+    waiting: Number = Timing.waiting
+    overhead: Number = Timing.overhead
+
+
+class _Arm(Entry):
+    speed: Number = ArmSettings.speed
+    table_height: Number = ArmSettings.table_height
+    wrist_direction: _Whole | None = None
+    wrist_scale: Number = ArmSettings.wrist_scale
+    grip_seconds: Number = ArmSettings.grip_seconds
+    release_seconds: Number = ArmSettings.release_seconds
+    grasp_check: str = ArmSettings.grasp_check
+    position_tolerance: Number = ArmSettings.position_tolerance
+    timeout: Number = ArmSettings.timeout
+    keeps_pump: StrictBool = ArmSettings.keeps_pump
+    firmware: str | None = None
+    timing: _Timing | None = None
+
+    def build(self) -> ArmSettings:
+        with located("timing"):
+            timing = Timing(**dict(self.timing or ()))
+        return ArmSettings(**{**dict(self), "timing": timing})
+
+
 class _Rig(Entry):
     format: str = FORMAT
     workspace: WorkspaceEntry
@@ -88,6 +116,7 @@ class _Rig(Entry):
     colors: dict[str, _Texts] | None = None
     table_color: str = to_hex(WHITE)
     hue_tolerance: Number = HUE_TOLERANCE
+    arm: _Arm | None = None
 
 
 def _color(where: str, text: str) -> Rgb:
@@ -116,6 +145,8 @@ def rig_from_dict(document: Document) -> Rig:
         workspace = entry.workspace.build()
     with located("camera"):
         lens = entry.camera.build() if entry.camera else None
+    with located("arm"):
+        arm = entry.arm.build() if entry.arm else ArmSettings()
     colors = entry.colors or {}
     return Rig(
         workspace=workspace,
@@ -130,6 +161,7 @@ def rig_from_dict(document: Document) -> Rig:
         colors={name: tuple(_color(f"colors.{name}", text) for text in texts) for name, texts in colors.items()},
         table_color=_color("table_color", entry.table_color),
         hue_tolerance=entry.hue_tolerance,
+        arm=arm,
     )
 
 
@@ -163,6 +195,7 @@ def rig_to_dict(rig: Rig) -> Document:
             {"name": name, "shape": with_kind(shape), "colors": [kind.color for kind in kinds], "count": count}
             for (name, shape, count), kinds in runs
         ],
+        **({} if rig.arm == ArmSettings() else {"arm": asdict(rig.arm)}),
     }
 
 

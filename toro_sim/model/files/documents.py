@@ -82,18 +82,27 @@ def _path(value: Any, location: tuple[int | str, ...]) -> str:
 
 
 def read_document(path: FilePath) -> Document:
-    """The JSON object in a UTF-8, UTF-16 or UTF-32 file, with or without a byte-order mark."""
+    return document_in(read_text(path))
+
+
+def read_text(path: FilePath) -> str:
+    """A JSON file in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     try:
         raw = Path(path).read_bytes()
         text = raw.decode(json.detect_encoding(raw))
-        if not text.strip():
-            raise InputError("the file is empty")
-        document = json.loads(text, object_pairs_hook=_without_repeats)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}") from None
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line} is not Unicode text; save the file as UTF-8") from None
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def document_in(text: str) -> Document:
+    try:
+        document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
     except RecursionError:
