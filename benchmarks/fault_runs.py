@@ -5,20 +5,27 @@ Each launch is a real process. A scripted person resumes it, and touches the tab
 
 import json
 import math
+import multiprocessing
+import os
 import random
 import re
 import signal
-import subprocess
 import sys
 import time
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import toro_sim
 from toro_sim.arm.cup import PLACEMENT
 from toro_sim.arm.motion import Motions
+from toro_sim.cli import main
 from toro_sim.model.plan import poses_after
+
+# Imports would otherwise take most of each launch.
+PROCESSES = multiprocessing.get_context("forkserver")
+PROCESSES.set_forkserver_preload(["toro_sim.cli", "toro_sim.hardware.replaying", "toro_sim.world.simulator"])
 
 LINES_PER_ACTION = 60
 MOST_LAUNCHES = 15
@@ -62,7 +69,7 @@ def fault_run(seed, firmware, folder, scenario=1):
             left = plan.action_count - len(placements(journal))
             blow = (signals.pop(), dice.randint(1, 20 + left * LINES_PER_ACTION)) if signals else None
             tip, heard, incidents = emulator.tip(), len(emulator.received), len(emulator.incidents)
-            stop = launch(emulator, [*arguments, *resume, *camera], blow, dice)
+            stop = launch(emulator, [*arguments, *resume, *camera], blow, dice, folder)
             record.stops[stop] += 1
             if not emulator.settle():
                 record.breaches.append("the arm did not come to rest")
@@ -86,29 +93,31 @@ def fault_run(seed, firmware, folder, scenario=1):
     return record
 
 
-def launch(emulator, arguments, blow, dice):
+def toro(arguments, out, err):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would ignore it
+    with out.open("w") as sys.stdout, err.open("w") as sys.stderr:
+        main(arguments)
+
+
+def launch(emulator, arguments, blow, dice, folder):
     """How the process ended. `blow` is a signal, and the number of lines that the arm gets before it."""
-    heard = len(emulator.received)
-    with subprocess.Popen(
-        [sys.executable, "-m", "toro_sim", *arguments],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job would ignore it
-    ) as process:
-        while blow and process.poll() is None:
-            if len(emulator.received) - heard >= blow[1]:
-                time.sleep(dice.uniform(0, 0.01))
-                process.send_signal(blow[0])
-                break
-            time.sleep(0.002)
-        out, err = process.communicate(timeout=600)
-    if blow and process.returncode in (-blow[0], 128 + blow[0]):
+    heard, out, err = len(emulator.received), Path(folder) / "out", Path(folder) / "err"
+    process = PROCESSES.Process(target=toro, args=(arguments, out, err))
+    process.start()
+    while blow and process.is_alive():
+        if len(emulator.received) - heard >= blow[1]:
+            time.sleep(dice.uniform(0, 0.01))
+            with suppress(ProcessLookupError):
+                os.kill(process.pid, blow[0])
+            break
+        time.sleep(0.005)
+    process.join(600)
+    process.kill()
+    if blow and process.exitcode in (-blow[0], 128 + blow[0]):
         return "killed"
-    if process.returncode not in (0, 1) or not out:
-        return f"crash: {err[-500:]}"
-    report = json.loads(out)
+    if process.exitcode not in (0, 1) or not out.read_text():
+        return f"crash: {err.read_text()[-500:]}"
+    report = json.loads(out.read_text())
     return "finished" if report["finished"] else report["fault"]["kind"]
 
 

@@ -37,7 +37,8 @@ class Handler:
 
     def use(self, scene: Scene) -> None:
         self._scene = scene
-        self.motions = Motions(scene, self.arm.settings.grip_seconds, self.arm.settings.release_seconds)
+        settings = self.arm.settings
+        self.motions = Motions(scene, settings.grip_seconds, settings.release_seconds, self.arm.table)
         self.arm.safe_height = self.motions.height
 
     @property

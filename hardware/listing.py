@@ -64,7 +64,7 @@ def _firmware(settings: ArmSettings, name: str | None = None) -> Firmware:
 
 def _scripts(plan: Plan, settings: ArmSettings, firmware: Firmware) -> Iterator[tuple[int | None, list[list[Step]]]]:
     # The table is taken to be level with the base, as in validation. Only the connected arm can tell otherwise.
-    coder = Coder(firmware, settings, zero=settings.table_height)
+    coder = Coder(firmware, settings)
     motions = Motions(plan.scene, settings.grip_seconds, settings.release_seconds)
     here = motions.above(plan.scene.rest.start, math.nan)
     for number, commands in plan_commands(plan, motions):

@@ -62,7 +62,7 @@ def _fit(timed: Sequence[Timed]) -> Timing:
     seconds = np.array([one.seconds for one in timed])
 
     def misses(model: Floats) -> Floats:
-        return nominal @ model - seconds
+        return np.asarray(nominal @ model - seconds)
 
     fit = least_squares(misses, astuple(Timing()), bounds=(0, 1000), loss="soft_l1", f_scale=_NOISE)
     return Timing(*(round(value, 4) for value in fit.x.tolist()))

@@ -15,6 +15,7 @@ from toro_sim.hardware.uarm.link import Link, power_lost
 from toro_sim.hardware.uarm.port import Port
 from toro_sim.model.arm_settings import ArmSettings
 from toro_sim.model.errors import InputError, ReachError
+from toro_sim.model.shapes import Floats
 
 _log = logging.getLogger(__name__)
 
@@ -29,7 +30,8 @@ class UArm:
     """Connects without moving. Each call returns at rest, with the power on and the encoders at the target.
 
     Whatever it is told, it stays above `floor` and moves sideways only from `safe_height` up; both are mm above the
-    table. It never releases the motors, and closing leaves the pump as it is. `here` is where the cup is.
+    table. It never releases the motors, and closing leaves the pump as it is. `here` is where the cup is, and
+    `table` the table's height over the underside of the base.
     """
 
     def __init__(self, port: str, settings: ArmSettings, may_set_mode: Callable[[], bool] = lambda: False) -> None:
@@ -144,11 +146,15 @@ class UArm:
         self._link.send(BARRIER, _LEFT_OVER)
         self._link.send("M17", 1.0)
         x, y, z = self._link.measure("P2220", "XYZ")
-        true_x, true_y, true_z = forward(self._link.measure("P2200", "BLR")).tolist()
-        # These two differ by the firmware's own geometry, and by any offsets that the user has stored.
+        true_x, true_y, true_z = self._encoders().tolist()
+        # These two differ by any offsets that the user has stored.
         self._ahead, self._zero = math.hypot(x, y) - math.hypot(true_x, true_y), z - true_z
-        self._coder = Coder(self.firmware, self.settings, self._zero)
+        self.table = round(self.settings.table_height - self._zero)
+        self._coder = Coder(self.firmware, self.settings, self.table)
         self.here = MoveTo(x, y, z - self.settings.table_height, math.nan)
+
+    def _encoders(self) -> Floats:
+        return forward(self._link.measure("P2200", "BLR"), self.firmware.shoulder_height)
 
     def _guard(self, target: MoveTo) -> None:
         here = self.here
@@ -181,7 +187,7 @@ class UArm:
     def _require_arrival(self, target: MoveTo) -> None:
         """Both lines say `ok` without 12 V, and count steps that a blocked arm did not take."""
         self._require_power()
-        x, y, z = forward(self._link.measure("P2200", "BLR")).tolist()
+        x, y, z = self._encoders().tolist()
         stretch = 1 + self._ahead / (math.hypot(x, y) or 1.0)
         off = math.dist((x * stretch, y * stretch, z + self._zero - self.settings.table_height), target.point)
         if off > self.settings.position_tolerance:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Self
 
+from toro_sim.arm.kinematics import SHOULDER_HEIGHT, SHOULDER_HEIGHT_3X
 from toro_sim.model.errors import InputError
 
 
@@ -25,6 +26,10 @@ class Firmware:
     def feed_unit(self) -> float:
         """The degrees/s along the joint vector that F1 stands for, although the vendor calls it mm/min."""
         return (1 if self.version < (4,) else 312.5 if self.version < (4, 3) else 80) / 60
+
+    @property
+    def shoulder_height(self) -> float:
+        return SHOULDER_HEIGHT_3X if self.version < (4,) else 106.1 if self.version < (4, 2) else SHOULDER_HEIGHT
 
     def acceleration(self, feed: float) -> float:
         """Of a G1, in degrees/s²."""

@@ -41,11 +41,10 @@ class Step(NamedTuple):
 
 
 class Coder:
-    """Commands have z above the table. `zero` is the firmware's z under the base, which a user may shift."""
+    """Commands have z above the table. That lies at `table` over the underside of the base."""
 
-    def __init__(self, firmware: Firmware, settings: ArmSettings, zero: float = 0.0) -> None:
-        self._firmware, self._settings = firmware, settings
-        self._table = settings.table_height - zero
+    def __init__(self, firmware: Firmware, settings: ArmSettings, table: float = 0.0) -> None:
+        self._firmware, self._settings, self._table = firmware, settings, table
         self._wrist_gain = (settings.wrist_direction or firmware.wrist_direction) * settings.wrist_scale
 
     def script(self, here: MoveTo, commands: Iterable[Command]) -> Iterator[list[Step]]:

@@ -42,10 +42,19 @@ class Phases(NamedTuple):
 
 
 class Motions:
-    """The commands for one scene. Every sideways move is at `height`, where a carried object clears all."""
+    """The commands for one scene. Every sideways move is at `height`, where a carried object clears all.
 
-    def __init__(self, scene: Scene, grip_seconds: float = PUMP_SECONDS, release_seconds: float = PUMP_SECONDS) -> None:
-        self._scene = scene
+    `table` is the table's height over the underside of the arm's base, which decides how near the cup can come to it.
+    """
+
+    def __init__(
+        self,
+        scene: Scene,
+        grip_seconds: float = PUMP_SECONDS,
+        release_seconds: float = PUMP_SECONDS,
+        table: float = 0.0,
+    ) -> None:
+        self._scene, self._table = scene, table
         self._grip, self._release = Dwell(grip_seconds), Dwell(release_seconds)
         obstacles = max((obstacle.shape.height for obstacle in scene.obstacles), default=0.0)
         self.height = max(scene.tallest, obstacles) + scene.tallest + HEADROOM
@@ -55,7 +64,7 @@ class Motions:
 
     def transit(self, start: Point, end: Point, wrist: float = WRIST_MIDDLE) -> list[Command]:
         """A straight move, or a few around the base where a straight one would pass too near it."""
-        return [self.above(point, wrist) for point in (*_way_round(start, end, self.height), end)]
+        return [self.above(point, wrist) for point in (*_way_round(start, end, self.height + self._table), end)]
 
     def pick_and_place(self, tool: Point, action: Action) -> list[Command]:
         """From `height` above `tool` to `height` above the placed object."""
