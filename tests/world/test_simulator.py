@@ -130,3 +130,9 @@ def test_a_closed_simulator_cannot_reach_the_one_that_got_its_id():
         with pytest.raises(RuntimeError, match="closed"):
             first.poses()
         assert execute(second, grab()) is None
+
+
+def test_an_object_stays_put_while_the_cup_rests_on_it(simulator):
+    simulator.load(ONE, HOVER)
+    assert execute(simulator, [MoveTo(200, 0, 29.45), Dwell(10)]) is None
+    assert simulator.poses()[0] == pytest.approx((200, 0, 0), abs=0.05)

@@ -50,7 +50,8 @@ class Robot:
             # `globalScaling` leaves inertias as they are.
             inertia = np.add(engine.getDynamicsInfo(self.id, link)[2], _FLYWHEELS.get(info[12].decode(), 0.0))
             engine.changeDynamics(self.id, link, localInertiaDiagonal=(inertia * METRE**2).tolist())
-        engine.changeDynamics(self.id, self.cup, contactStiffness=_LIP_STIFFNESS, contactDamping=1.0)
+        # Without friction anchors here and on the table, an object creeps while the cup rests on it.
+        engine.changeDynamics(self.id, self.cup, contactStiffness=_LIP_STIFFNESS, contactDamping=1.0, frictionAnchor=1)
 
         (angles,) = self.targets(np.append(inverse(start.point), start.wrist)[None])
         for joint, angle in enumerate(angles):

@@ -32,7 +32,7 @@ def add_table(engine: Engine) -> int:
         basePosition=[0, 0, -50 * MM],
         useMaximalCoordinates=True,
     )
-    engine.changeDynamics(table, -1, lateralFriction=FRICTION)
+    engine.changeDynamics(table, -1, lateralFriction=FRICTION, frictionAnchor=1)
     return table
 
 
