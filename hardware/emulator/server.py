@@ -208,8 +208,6 @@ class Emulator:
                 self._pipe.serve()
 
     def _listen(self, now: float) -> None:
-        if self._board is None and now >= self._boots_at:
-            self._board = self._firmware(self._wiring)
         if self._cable.terminal:
             opened, data = self._cable.terminal.read()
             if opened:
@@ -217,6 +215,8 @@ class Emulator:
             for byte in data:
                 if self._board:
                     self._board.receive(byte)
+        if self._board is None and now >= self._boots_at:
+            self._board = self._firmware(self._wiring)
 
     def _tick(self) -> None:
         self._seconds += TICK

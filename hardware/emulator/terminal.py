@@ -37,8 +37,10 @@ class Terminal:
         if sys.platform == "linux":
             libc = ctypes.CDLL(None)
             if (watch := libc.inotify_init1(os.O_NONBLOCK | os.O_CLOEXEC)) >= 0:
-                libc.inotify_add_watch(watch, os.fsencode(self.name), _OPENED | _CLOSED)
-                self._watches.append(watch)
+                if libc.inotify_add_watch(watch, os.fsencode(self.name), _OPENED | _CLOSED) >= 0:
+                    self._watches.append(watch)
+                else:
+                    os.close(watch)
 
     @property
     def descriptors(self) -> list[int]:
@@ -51,8 +53,6 @@ class Terminal:
         for watch in self._watches:
             for _, mask, _, _ in struct.iter_unpack("iIII", _available(watch)):
                 if mask & _OPENED:
-                    if not self._users:
-                        termios.tcflush(self._slave, termios.TCIFLUSH)
                     self._users += 1
                     raised, self._dtr = raised or not self._dtr, True
                 elif mask & _CLOSED:
@@ -62,8 +62,10 @@ class Terminal:
         return raised, data
 
     def write(self, data: bytes) -> None:
-        with suppress(BlockingIOError):  # nobody is reading
-            os.write(self._master, data)
+        """As over USB, what is sent to a closed port is lost."""
+        if self._users or not self._watches:
+            with suppress(BlockingIOError):  # nobody is reading
+                os.write(self._master, data)
 
     def close(self) -> None:
         for descriptor in (*self.descriptors, self._slave):
