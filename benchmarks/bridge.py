@@ -12,10 +12,11 @@ from functools import partial
 from multiprocessing import get_context
 
 import gymnasium as gym
-from fault_runs import caused, fault_run
 
 import toro_sim
 from toro_sim.model.shapes import turn_between
+
+from fault_runs import caused, fault_run
 
 FIRMWARES = ("3.2", "4.10")
 FAST = 1000
@@ -23,7 +24,7 @@ FAST = 1000
 
 def in_parallel(function, cases):
     # Much of a run is spent waiting for the other end of the line.
-    with ProcessPoolExecutor(3, get_context("spawn")) as pool:
+    with ProcessPoolExecutor(4, get_context("spawn")) as pool:
         yield from pool.map(function, cases)
 
 

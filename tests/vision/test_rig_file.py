@@ -75,3 +75,15 @@ def test_the_benchmarks_rigs_load(path):
 def test_a_wrong_rig_is_refused_with_the_cause(change, message):
     with pytest.raises(InputError, match=message):
         rig_from_dict({**json.loads(json.dumps(rig_to_dict(RIG))), **change})
+
+
+def test_an_arms_settings_come_back_and_the_defaults_are_left_out():
+    arm = toro_sim.ArmSettings(20, -3.5, -1, 0.9, grasp_check="switch", timing=toro_sim.Timing(1.1, 1, 0.05))
+    assert rig_from_dict(json.loads(json.dumps(rig_to_dict(replace(RIG, arm=arm))))).arm == arm
+    assert "arm" not in rig_to_dict(RIG)
+
+
+@pytest.mark.parametrize("arm", [{"speed": 0}, {"sped": 20}, {"wrist_direction": 2}, {"table_height": 1e9}])
+def test_bad_arm_settings_are_named(arm):
+    with pytest.raises(InputError, match=next(iter(arm))):
+        rig_from_dict({**rig_to_dict(RIG), "arm": arm})
