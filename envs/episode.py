@@ -1,11 +1,13 @@
 """One episode: its steps, what they cost, and how it ends."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from toro_sim.arm.cup import PLACEMENT
 from toro_sim.envs.mishaps import Mishaps
-from toro_sim.envs.rules import Rules
+from toro_sim.envs.rules import Move, Rules
 from toro_sim.envs.senses import Senses
 from toro_sim.envs.tables import Table
 from toro_sim.model.cost import Cost
@@ -24,13 +26,20 @@ class Episode:
     """
 
     def __init__(
-        self, scene: Scene, table: Table, senses: Senses, mishaps: Mishaps, cost: Cost, max_steps: int
+        self,
+        scene: Scene,
+        rules: Callable[[Scene], Rules],
+        table: Table,
+        senses: Senses,
+        mishaps: Mishaps,
+        cost: Cost,
+        max_steps: int,
     ) -> None:
         table.load(scene)
         self._scene = scene
         self._actions: list[Action] = []
         scene, self._hopeless = senses.begin(scene)
-        self.rules = Rules(scene)
+        self.rules = rules(scene)
         self.poses = list(self.rules.poses)
         self._table, self._senses, self._mishaps = table, senses, mishaps
         self.tool = scene.rest.start
@@ -44,25 +53,26 @@ class Episode:
         self._dearest = cost.of(1, 2 * math.hypot(right - left, top - bottom))
         self._forfeit = (max_steps + 1) * self._dearest
 
-    def step(self, action: int) -> float:
+    def step(self, action: Any) -> float:
         """Play `action` and return its cost. Once the episode is over, nothing happens."""
+        rules = self.rules
+        move = rules.judge(action)
         if self.terminated or self.truncated:
             return 0.0
-        rules = self.rules
         self._steps_left -= 1
         self.fault, cost = self._hopeless, 0.0
         if not rules.solved and not self.fault:
-            if reason := rules.objection(action):
-                self.fault, cost = Fault("illegal_action", reason), self._dearest
+            if isinstance(move, str):
+                self.fault, cost = Fault("illegal_action", move), self._dearest
             else:
-                cost = self._perform(action)
+                cost = self._perform(move)
 
         halted = self.fault is not None and self.fault.kind not in _RECOVERABLE
         if rules.solved and not halted:
             self.fault = self._table.go_to_rest() or self._unfinished()
             cost += self._cost.of(0, self._travel(rules.scene.rest.end))
             halted = self.fault is not None
-        elif not halted and not rules.mask().any():
+        elif not halted and rules.stuck:
             self.fault, halted = Fault("dead_end", "no action is legal: every slot and open goal is blocked"), True
 
         self.success = rules.solved and not halted
@@ -74,11 +84,9 @@ class Episode:
         starts = [item.start for item in self._scene.objects]
         return replace(remainder(Plan(self._scene, tuple(self._actions)), 0, starts), planner="episode")
 
-    def _perform(self, number: int) -> float:
-        rules = self.rules
-        index, place = rules.table.decode(number)
-        assert place is not None  # it would have been objected to
-        action = rules.action(index, place)
+    def _perform(self, move: Move) -> float:
+        rules, index = self.rules, move.mover
+        action = rules.action(move)
         if self._mishaps.misplaces or not self._senses.exact:
             action = replace(action, pick=self.poses[index])
         attempt, seals = self._mishaps.befall(action)
@@ -88,7 +96,7 @@ class Episode:
         distance = self._travel(action.pick.xy)
         if self.fault is None or self.fault.kind != "missed_grasp":
             distance += self._travel(action.place.xy)
-            rules.arrive(index, place)
+            rules.arrive(move)
             self._actions.append(action)
             expected[index] = action.place
         self.poses = self._senses.poses(expected)

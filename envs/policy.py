@@ -4,20 +4,25 @@ from collections import deque
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from toro_sim.arm.cup import PLACEMENT
+from toro_sim.arm.motion import PUMP_SECONDS
 from toro_sim.envs.actions import ActionTable
 from toro_sim.envs.observations import Observation
+from toro_sim.envs.scaling import Scaling
+from toro_sim.model.buffers import with_buffer_choice
 from toro_sim.model.footprints import Footprints
-from toro_sim.model.plan import Plan
+from toro_sim.model.plan import Action, Plan
 from toro_sim.model.scene import Scene
 from toro_sim.model.shapes import Pose
 from toro_sim.planners.deadline import clock
-from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Options
-from toro_sim.planners.registry import find_planner, run_planner
+from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Objective, Options
+from toro_sim.planning import Request
 
 
 class PlannerPolicy:
-    """`policy(obs, info)` gives the next action of a planner's plan.
+    """`policy(obs, info)` gives the next action of a planner's plan, in either environment.
 
     It reads only what the environment returns: poses from the observation, shapes and slots from
     `info["scene"]`. It plans again whenever the table is not as its plan expects, which also covers a new
@@ -33,38 +38,52 @@ class PlannerPolicy:
         seed: int = 0,
         *,
         solver: str = DEFAULT_SOLVER,
+        objective: Objective = "distance",
+        grasp_seconds: float = PUMP_SECONDS,
+        release_seconds: float = PUMP_SECONDS,
     ) -> None:
-        find_planner(planner)
-        self._planner, self._options = planner, Options(time_limit, seed, solver)
+        self._request = Request(planner, Options(time_limit, seed, solver, objective), (grasp_seconds, release_seconds))
         self.plan: Plan | None = None
         self.plans_made = 0
         self.planning_seconds = 0.0
         self._scene: Scene | None = None
         self._expected: list[Pose] = []
-        self._ahead: deque[tuple[int, int]] = deque()
+        self._ahead: deque[Action] = deque()
 
-    def __call__(self, obs: Observation, info: dict[str, Any]) -> int:
+    def __call__(self, obs: Observation, info: dict[str, Any]) -> Any:
+        discrete = "action_mask" in info
+        idle = 0 if discrete else np.zeros(5)
         if info.get("fault") == "unseen":
-            return 0  # there is nothing to plan on, and any action ends the episode
+            return idle  # there is nothing to plan on, and any action ends the episode
         scene: Scene = info["scene"]
         seen = [Pose(*row) for row in obs["poses"].tolist()]
         if not self._on_track(scene, seen, info):
-            self._replan(scene, seen, obs, fresh=info["action_count"] == 0)
+            self._replan(scene, seen, obs, fresh=info["action_count"] == 0, discrete=discrete)
         if not self._ahead:
-            return 0  # there is nothing to do, and any action ends the episode
-        index, place = self._ahead.popleft()
-        self._expected[index] = self._table.pose(place)
+            return idle  # there is nothing to do, and any action ends the episode
+        action = self._ahead.popleft()
+        index = scene.index[action.object]
+        self._expected[index] = action.place
+        return self._number(action) if discrete else self._scaling.encode(seen[index].xy, action.place)
+
+    def _number(self, action: Action) -> int:
+        scene = self._table.scene
+        index = scene.index[action.object]
+        slot = scene.slot_at(action.place) if action.to == "buffer" else None
+        place = scene.goal_at(index, action.place) if slot is None else len(scene.objects) + slot
+        assert place is not None  # the checker has seen to that
         return self._table.encode(index, place)
 
     def _on_track(self, scene: Scene, seen: list[Pose], info: dict[str, Any]) -> bool:
         if not self._ahead or (scene is not self._scene and scene != self._scene):
             return False
         poses = zip(scene.objects, seen, self._expected, strict=True)
-        legal = bool(info["action_mask"][self._table.encode(*self._ahead[0])])
+        mask = info.get("action_mask")
+        legal = info["fault"] != "illegal_action" if mask is None else bool(mask[self._number(self._ahead[0])])
         return legal and all(PLACEMENT.matches(item.shape, a, b) for item, a, b in poses)
 
-    def _replan(self, scene: Scene, seen: list[Pose], obs: Observation, *, fresh: bool) -> None:
-        self._scene, self._table = scene, ActionTable.of(scene)
+    def _replan(self, scene: Scene, seen: list[Pose], obs: Observation, *, fresh: bool, discrete: bool) -> None:
+        self._scene, self._table, self._scaling = scene, ActionTable.of(scene), Scaling(scene)
         self._ahead.clear()
         self._expected = [_nominal(scene, i, pose, bool(obs["at_goal"][i])) for i, pose in enumerate(seen)]
         x, y = obs["tool"].tolist()
@@ -76,16 +95,11 @@ class PlannerPolicy:
         )
         began = clock.now()
         try:
-            self.plan = run_planner(now, self._planner, self._options, check=False)
+            self.plan = self._request.plan(with_buffer_choice(now, "slots" if discrete else "both"), check=False)
         finally:
             self.planning_seconds += clock.now() - began
         self.plans_made += 1
-        for action in self.plan.actions:
-            index = scene.index[action.object]
-            slot = scene.slot_at(action.place) if action.to == "buffer" else None
-            place = scene.goal_at(index, action.place) if slot is None else len(scene.objects) + slot
-            assert place is not None  # the checker has seen to that
-            self._ahead.append((index, place))
+        self._ahead.extend(self.plan.actions)
 
 
 def _nominal(scene: Scene, index: int, seen: Pose, at_goal: bool) -> Pose:

@@ -1,11 +1,14 @@
 """Which actions are legal. The same rules serve with and without physics."""
 
+import operator
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from toro_sim.envs.actions import ActionTable
+from toro_sim.model.errors import InputError
 from toro_sim.model.footprints import Footprints
 from toro_sim.model.plan import Action
 from toro_sim.model.scene import Scene
@@ -13,6 +16,14 @@ from toro_sim.model.shapes import Pose
 
 ELSEWHERE = -1
 _NOWHERE = -2
+
+
+class Move(NamedTuple):
+    """An object goes to a place, or `ELSEWHERE`."""
+
+    mover: int
+    place: int
+    pose: Pose
 
 
 class Rules:
@@ -54,15 +65,25 @@ class Rules:
     def solved(self) -> bool:
         return bool(self.at_goal.all())
 
+    @property
+    def stuck(self) -> bool:
+        return not self.mask().any()
+
     def mask(self) -> NDArray[np.bool_]:
         if self._mask is None:
             self._mask = ((self._blockers[self._destinations] == self._own) & ~self._pointless).ravel()
         return self._mask
 
-    def objection(self, action: int) -> str | None:
-        """Why `action` is illegal, or None if it is legal."""
-        index, place = self.table.decode(action)
-        destination = action % self.table.destinations
+    def judge(self, action: Any) -> Move | str:
+        """What `action` does, or why it is illegal. Raises `InputError` if it is no action at all."""
+        try:
+            number = operator.index(action)
+        except TypeError:
+            number = -1
+        if not 0 <= number < self.table.size:
+            raise InputError(f"an action is a whole number from 0 to {self.table.size - 1}, not {action!r}")
+        index, place = self.table.decode(number)
+        destination = number % self.table.destinations
         objects = self.scene.objects
         if place is None:
             return f"{objects[index].id!r} has no destination {destination}"
@@ -70,22 +91,22 @@ class Rules:
         if self._pointless[index, destination]:
             return f"{objects[index].id!r} already stands at {where}"
         if self._blockers[place] == self._own[index, destination]:
-            return None
+            return Move(index, place, self.table.pose(place))
         others = (repr(objects[i].id) for i, covers in enumerate(self._covers) if i != index and place in covers)
         return f"{next(others, 'an obstacle')} is in the way at {where}"
 
-    def action(self, index: int, place: int) -> Action:
-        to_goal = place < len(self.poses)
-        return Action(
-            self.scene.objects[index].id,
-            self.poses[index],
-            self.table.pose(place),
-            "goal" if to_goal else "buffer",
-        )
+    def action(self, move: Move) -> Action:
+        index, place, pose = move
+        to_goal = 0 <= place < len(self.poses)
+        return Action(self.scene.objects[index].id, self.poses[index], pose, "goal" if to_goal else "buffer")
 
-    def arrive(self, index: int, place: int) -> None:
-        self.poses[index], self.places[index] = self.table.pose(place), place
-        self._cover(index, self._crowded_goals.get(place, [place]))
+    def arrive(self, move: Move) -> None:
+        index, place, pose = move
+        if place == ELSEWHERE:
+            self.stray(index, pose)
+        else:
+            self.poses[index], self.places[index] = pose, place
+            self._cover(index, self._crowded_goals.get(place, [place]))
 
     def stray(self, index: int, pose: Pose) -> None:
         """Note that an object came to rest somewhere other than a place."""

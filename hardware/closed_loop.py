@@ -25,7 +25,7 @@ from toro_sim.model.scene import Rest, Scene, with_poses
 from toro_sim.model.scene_check import check_scene
 from toro_sim.model.shapes import Tolerance
 from toro_sim.planners.options import DEFAULT_TIME_LIMIT, Options
-from toro_sim.planners.registry import find_planner, run_planner
+from toro_sim.planning import Request
 from toro_sim.vision.detection import Detection
 from toro_sim.vision.measured_scene import measured_scene
 from toro_sim.vision.rig import Rig
@@ -61,10 +61,10 @@ def run(
     It looks after every `look_every` actions, or with 0 only after each plan. An object that the `journal` shows in the
     air is put down first. The other arguments and the errors are those of `replay` and `plan`.
     """
-    setup, operator, options = Setup.of(rig, speed, retries), Operator(ask, yes=yes), Options(time_limit, seed)
+    setup, operator = Setup.of(rig, speed, retries), Operator(ask, yes=yes)
+    request = Request(planner, Options(time_limit, seed))
     if look_every < 0 or most_plans < 1:
         raise InputError("--look-every must be 0 or more, and --most-plans 1 or more")
-    find_planner(planner)
     require_live(camera)
     check_scene(goal)
     goal = replace(goal, buffers=playable_slots(goal, in_view=True), rest=Rest(PARK, PARK))
@@ -91,7 +91,7 @@ def run(
                 break
             if count == most_plans:
                 raise _not_converging(scene, most_plans)
-            plan = run_planner(scene, planner, options, check=False)
+            plan = request.plan(scene, check=False)
             require_valid(plan)
             if on_plan:
                 on_plan(plan, 0)

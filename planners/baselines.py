@@ -14,11 +14,15 @@ from toro_sim.model.generators import random_generator
 from toro_sim.model.plan import Plan
 from toro_sim.model.scene import Scene
 from toro_sim.planners.options import Options
+from toro_sim.planners.places.in_turn import in_turn_on_table
 from toro_sim.planners.problem import Move, Problem, Route
 
 
 def plan_greedy(scene: Scene, options: Options) -> Plan:
     problem = Problem(scene)
+    if scene.uses_table and any(problem.blockers):
+        rng = random_generator(0)
+        return in_turn_on_table(problem, options.arm, range(problem.size), lambda away: int(away.argmin()), rng)
 
     def nearest(mover: int, free: list[int]) -> int:
         return free[int(np.abs(problem.slots[free] - problem.starts[mover]).argmin())]
@@ -30,6 +34,8 @@ def plan_random(scene: Scene, options: Options) -> Plan:
     problem = Problem(scene)
     rng = random_generator(options.seed)
     order = rng.permutation(problem.size).tolist()
+    if scene.uses_table and any(problem.blockers):
+        return in_turn_on_table(problem, options.arm, order, lambda away: int(rng.integers(len(away))), rng)
     return problem.to_plan(_in_turn(problem, order, lambda _, free: free[rng.integers(len(free))]))
 
 

@@ -6,6 +6,7 @@ arrays from the caller and avoid slices and NumPy's functions, which are what ma
 """
 
 import logging
+import math
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -24,13 +25,19 @@ _R = TypeVar("_R")
 _MODULUS = 2**31 - 1
 _log = logging.getLogger("toro_sim")
 _lock = threading.Lock()
-_unregistered: list[Callable[..., Any]] = []
+_unregistered: list[tuple[Callable[..., Any], bool]] = []
 _ours: set[object] = set()
 
 
 def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Marks a function that a `Kernel` calls. numba's cache notices changes only in the kernel's own file."""
-    _unregistered.append(function)
+    _unregistered.append((function, True))
+    return function
+
+
+def subroutine(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """A `helper` that is too long to be copied into each of its callers."""
+    _unregistered.append((function, False))
     return function
 
 
@@ -56,7 +63,8 @@ def _jit(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
     _watch_compilation()
     while _unregistered:
-        register_jitable(error_model="numpy", _nrt=False, forceinline=True)(_unregistered.pop())
+        callee, inline = _unregistered.pop()
+        register_jitable(error_model="numpy", _nrt=False, forceinline=inline)(callee)
     # Nothing is allocated inside, so reference counting (NRT) would only slow the calls between helpers.
     settings: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
     try:
@@ -92,6 +100,12 @@ def _announce() -> None:
 def new_dice(rng: np.random.Generator) -> Ints:
     """The state for `roll`."""
     return rng.integers(1, _MODULUS, size=1)
+
+
+@helper
+def apart(a: complex, b: complex) -> float:
+    line = a - b
+    return math.sqrt(line.real * line.real + line.imag * line.imag)
 
 
 @helper

@@ -1,8 +1,9 @@
 """The `optimal` planner: fewest actions, then least distance, with proven bounds on both.
 
 Without overlaps the problem is a tour (`tours`). With them, it settles the number of actions (`parking`) and then
-searches among the routes with that many (`routes`). A valid plan is built before anything slow begins, so the deadline
-or Ctrl-C may come at any time. The plan is called optimal only if it meets its bounds.
+searches among the routes with that many (`routes`); groups and buffers on the table go to `open_run`. Where slots
+suffice, a valid plan is built before anything slow begins, so the deadline or Ctrl-C may come at any time.
+The plan is called optimal only if it meets its bounds.
 """
 
 from contextlib import suppress
@@ -11,14 +12,16 @@ import numpy as np
 
 from toro_sim.model.errors import NoPlanError
 from toro_sim.model.generators import random_generator
-from toro_sim.model.plan import Bounds, Plan
+from toro_sim.model.plan import Plan
 from toro_sim.model.scene import Scene
 from toro_sim.planners.anytime import best_so_far
 from toro_sim.planners.deadline import Deadline
-from toro_sim.planners.incumbent import Incumbent, with_bounds
+from toro_sim.planners.feedback.digraph import cyclic_core
+from toro_sim.planners.incumbent import Incumbent
+from toro_sim.planners.open_run import OpenRun
 from toro_sim.planners.options import Options
 from toro_sim.planners.problem import Problem
-from toro_sim.planners.routes.bounds import grouped_bounds
+from toro_sim.planners.quickest import plan_quickest
 from toro_sim.planners.routes.construct import first_route
 from toro_sim.planners.routes.parking import Parking, fewest_parks
 from toro_sim.planners.routes.search import RouteSearch
@@ -26,12 +29,16 @@ from toro_sim.planners.tours.scene_tour import shortest_plan
 
 
 def plan_optimal(scene: Scene, options: Options) -> Plan:
+    if options.objective == "time":
+        return plan_quickest(scene, options, plan_optimal)
     deadline = Deadline(options.time_limit)
     problem = Problem(scene)
     rng = random_generator(options.seed)
     if problem.unordered:
         return shortest_plan(problem, rng, deadline)
-    run = _Run(problem, rng, deadline)
+    on_table = scene.uses_table and cyclic_core(dict(enumerate(problem.blockers)))
+    is_open = problem.groups or on_table or not problem.certain
+    run = OpenRun(problem, options.arm, rng, deadline) if is_open else _Run(problem, rng, deadline)
     return best_so_far(deadline, run.improve, run.to_plan)
 
 
@@ -41,18 +48,12 @@ class _Run:
         self._best: Incumbent | None = None
         self._search: RouteSearch | None = None
         self._parking: Parking | None = None
-        self._grouped = None if problem.labeled else Bounds(problem.scene.fills.count(None), 0.0)
-        with suppress(TimeoutError):
+        with suppress(TimeoutError, NoPlanError):
             self._park(Deadline(0))
 
     def _park(self, deadline: Deadline) -> tuple[Incumbent, Parking]:
         problem = self._problem
-        try:
-            parking = fewest_parks(problem, deadline)
-        except NoPlanError as error:
-            if problem.labeled:
-                raise
-            raise NoPlanError("no plan found for the nearest sharing of the groups' goals; add slots") from error
+        parking = fewest_parks(problem, deadline)
         if self._best is None or self._parking is None or len(parking.order) <= len(self._parking.order):
             best = Incumbent(problem, first_route(problem, parking.order))
             best.fewest += parking.bound
@@ -64,8 +65,6 @@ class _Run:
         best, parking = self._best, self._parking
         if best is None or parking is None or not parking.proven:
             best, parking = self._park(self._deadline)
-        if self._grouped:
-            self._grouped = grouped_bounds(self._problem, len(best.route), self._deadline.share(0.3))
         self._search = RouteSearch(best, parking, self._rng, self._deadline)
         self._search.run()
 
@@ -75,5 +74,4 @@ class _Run:
             raise NoPlanError(f"no plan found in time with {slots} buffer slots; allow more time or slots")
         if self._search:
             self._search.merge()
-        plan = self._best.to_plan()
-        return with_bounds(plan, self._grouped) if self._grouped else plan
+        return self._best.to_plan()

@@ -1,5 +1,6 @@
 """A scene as the solvers see it: the objects that must move, their points, and who waits for whom."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -46,43 +47,62 @@ class Problem:
         self.scene = scene
         targets = choose_targets(scene)
         self.size = len(targets)
-        self._items = [scene.objects[i] for i in targets]
-        self._goal_poses = [scene.objects[owner].goal for owner in targets.values()]
-        self.starts = as_points(item.start.xy for item in self._items)
-        self.goals = as_points(pose.xy for pose in self._goal_poses)
+        self.items = [scene.objects[i] for i in targets]
+        self.goal_poses = [scene.objects[owner].goal for owner in targets.values()]
+        self.starts = as_points(item.start.xy for item in self.items)
+        self.goals = as_points(pose.xy for pose in self.goal_poses)
         self.slots = as_points(slot.xy for slot in scene.slots)
         self.origin, self.finish = complex(*scene.rest.start), complex(*scene.rest.end)
         self.tool_places = np.concatenate([self.goals, self.slots, [self.origin]])
         self.held = {mover: scene.parked[index] for mover, index in enumerate(targets) if index in scene.parked}
         self.labeled = all(len(peers) == 1 for peers in scene.peers)
+        self.certain = self.labeled or self.size == scene.fills.count(None)
+        """Whether every plan moves these very objects. In a group, one that is set straight might be spared."""
 
         mover_of = {index: mover for mover, index in enumerate(targets)}
         taker_of = {owner: mover for mover, owner in enumerate(targets.values())}
         self.blockers: list[set[int]] = [set() for _ in targets]
-        self._near_own_goal = set()
+        self.near_own_goal = set()
         for goal, start in scene.overlaps:
             if goal in taker_of and mover_of[start] != taker_of[goal]:
                 self.blockers[taker_of[goal]].add(mover_of[start])
             elif goal in taker_of:
-                self._near_own_goal.add(mover_of[start])
+                self.near_own_goal.add(mover_of[start])
 
     @property
     def ids(self) -> list[str]:
-        return [item.id for item in self._items]
+        return [item.id for item in self.items]
 
     @cached_property
     def groups(self) -> list[list[int]]:
         """The sets of two or more movers that may take each other's goals."""
         groups = defaultdict(list)
-        for mover, item in enumerate(self._items):
+        for mover, item in enumerate(self.items):
             groups[item.group].append(mover)
         return [movers for name, movers in groups.items() if name is not None and len(movers) > 1]
+
+    @cached_property
+    def leaders(self) -> list[int]:
+        """For each mover, the first of those whose goals it may take."""
+        first = {mover: movers[0] for movers in self.groups for mover in movers}
+        return [first.get(mover, mover) for mover in range(self.size)]
+
+    @cached_property
+    def loners(self) -> set[int]:
+        """The movers that have one goal to go to."""
+        return set(range(self.size)).difference(*self.groups)
+
+    @cached_property
+    def spacing(self) -> float:
+        """The distance between neighbours if the movers were spread evenly; for a square that is side / √n."""
+        spread = math.sqrt(3 * (self.starts.var() + self.goals.var()))
+        return max(spread / math.sqrt(self.size), 1e-6)
 
     @cached_property
     def unordered(self) -> bool:
         """Whether the movers may go in any order, however the groups share out their goals."""
         grouped = (mover for movers in self.groups for mover in movers)
-        return not any(self.blockers) and self._near_own_goal.isdisjoint(grouped)
+        return not any(self.blockers) and self.near_own_goal.isdisjoint(grouped)
 
     @cached_property
     def loaded_distance(self) -> float:
@@ -124,11 +144,11 @@ class Problem:
 
     def to_plan(self, route: Sequence[Move], bounds: Bounds | None = None, goal_of: Sequence[int] = ()) -> Plan:
         """`goal_of` gives each mover the goal of another in place of its own."""
-        goals = [self._goal_poses[owner] for owner in goal_of] or self._goal_poses
-        where = [item.start for item in self._items]
+        goals = [self.goal_poses[owner] for owner in goal_of] or self.goal_poses
+        where = [item.start for item in self.items]
         actions = []
         for mover, slot in route:
             place = goals[mover] if slot == GOAL else self.scene.slots[slot]
-            actions.append(Action(self._items[mover].id, where[mover], place, "goal" if slot == GOAL else "buffer"))
+            actions.append(Action(self.items[mover].id, where[mover], place, "goal" if slot == GOAL else "buffer"))
             where[mover] = place
         return Plan(self.scene, tuple(actions), bounds)

@@ -1,4 +1,4 @@
-"""The one entry point to every planner, and the table of their names."""
+"""The table of the planners' names, and the checks around every run of one."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,7 +15,7 @@ from toro_sim.planners.baselines import plan_greedy, plan_random
 from toro_sim.planners.deadline import clock
 from toro_sim.planners.feedback.methods import EXACT_METHODS, METHODS
 from toro_sim.planners.optimal import plan_optimal
-from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Options
+from toro_sim.planners.options import Options
 from toro_sim.planners.paper.fvs_planners import plan_fvs_all, plan_fvs_single
 from toro_sim.planners.paper.tour_planners import plan_splice, plan_tsp, plan_tsp_lkh
 
@@ -60,27 +60,13 @@ def find_planner(name: str) -> Planner:
     return _planners[name]
 
 
-def plan(
-    scene: Scene,
-    planner: str = "optimal",
-    time_limit: float = DEFAULT_TIME_LIMIT,
-    seed: int = 0,
-    *,
-    solver: str = DEFAULT_SOLVER,
-) -> Plan:
-    """A plan for `scene` that has passed the checker: at the time limit or on Ctrl-C, the best so far.
-
-    Raises `InputError` for a bad scene and `NoPlanError` when no plan exists or none was found. Where the
-    scene leaves its buffers out, the plan's scene holds the slots that the plan uses.
-    """
-    try:
-        return run_planner(scene, planner, Options(time_limit, seed, solver), check=True)
-    except Interrupted as interruption:
-        return interruption.plan
+def has_own_rule(name: str) -> bool:
+    """Whether it is a built-in planner that takes no objective."""
+    return name != "optimal" and find_planner(name) is _BUILT_IN.get(name)
 
 
 def run_planner(scene: Scene, name: str, options: Options, *, check: bool) -> Plan:
-    """`plan` for loops, which Ctrl-C must end: it raises `Interrupted`.
+    """A plan that has passed the checker. Ctrl-C raises `Interrupted`, so that it ends a loop of plans too.
 
     The scene's check can be skipped: a disturbed table breaks its rules but needs a plan.
     """

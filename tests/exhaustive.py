@@ -84,3 +84,35 @@ def feedback_sets(graph, size):
 
 def minimum_feedback_sets(graph):
     return next(sets for size in count() if (sets := feedback_sets(graph, size)))
+
+
+def fewest_slots(graph, held=()):
+    """Over all orders in which objects leave their starts, the least of the most that wait at once."""
+    widths = {frozenset(held): len(held)}
+    for _ in range(len(graph) - len(held)):
+        longer = {}
+        for left, width in widths.items():
+            waiting = sum(not graph[v] <= left for v in left)
+            for v in graph.keys() - left:
+                needed = max(width, waiting + (not graph[v] <= left))
+                longer[left | {v}] = min(needed, longer.get(left | {v}, math.inf))
+        widths = longer
+    return widths[frozenset(graph)]
+
+
+def every_plan(scene, actions):
+    """All sequences of that many legal moves that finish a labeled scene, each as (index, place) pairs."""
+    items = scene.objects
+
+    def go_on(where, left):
+        astray = sum(pose != item.goal for pose, item in zip(where, items, strict=True))
+        if astray == left == 0:
+            yield []
+        for i, item in enumerate(items if 0 < astray <= left else ()):
+            for place in (item.goal, *scene.slots):
+                others = (j for j in range(len(items)) if j != i)
+                # The scenes that this is for have objects either on each other's places or far from them.
+                if place != where[i] and all(math.dist(place.xy, where[j].xy) > 10 for j in others):
+                    yield from ([(i, place), *rest] for rest in go_on([*where[:i], place, *where[i + 1 :]], left - 1))
+
+    return go_on([item.start for item in items], actions)

@@ -58,7 +58,7 @@ def small_disc_scene(seed, *, most=5, groups=False, held=False):
             starts[i] = slot
     objects = [SceneObject(f"o{i}", Cylinder(radii[i]), starts[i], goals[i], group=names[i]) for i in range(count)]
     rest = Rest((200, rng.uniform(-80, 80)), (rng.uniform(150, 280), 0))
-    return Scene(TABLE, objects, slots, rest=rest, clearance=clearance)
+    return Scene(TABLE, objects, slots, rest=rest, clearance=clearance, table_buffers=False)
 
 
 def random_graph(seed, size, chance):

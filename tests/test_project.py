@@ -14,7 +14,7 @@ from toro_sim.vision.rig_file import rig_from_dict
 
 from support import ROOT
 
-BELOW_ENVS = {"model", "assets", "scenarios", "arm", "planners", "world", "vision", "rigs"}
+BELOW_ENVS = {"model", "assets", "scenarios", "arm", "planners", "world", "vision", "rigs", "planning"}
 MAY_IMPORT = {
     "toro_sim/model": set(),
     "assets": set(),

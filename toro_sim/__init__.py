@@ -1,6 +1,6 @@
 """Tabletop rearrangement: planners and a simulated uArm Swift Pro behind Gymnasium.
 
-Importing this package registers `ToroTabletop-v0`. The names in `__all__` are the public API; each loads on
+Importing this package registers its environments. The names in `__all__` are the public API; each loads on
 first use, so that planning never pays for the simulator.
 """
 
@@ -15,20 +15,21 @@ _root = Path(__file__).parent.parent
 if (_root / "pyproject.toml").is_file() and (_root / "planners" / "registry.py").is_file():
     __path__.append(str(_root))
 
-# The environment makes its own checks. Without the default wrappers, which would hide `action_masks`,
+# The environments make their own checks. Without the default wrappers, which would hide `action_masks`,
 # `gym.make` returns the environment itself.
-gymnasium.register(
-    "ToroTabletop-v0",
-    entry_point="toro_sim.envs.tabletop:ToroTabletopEnv",
-    order_enforce=False,
-    disable_env_checker=True,
-)
+for _name, _entry in (
+    ("ToroTabletop-v0", "tabletop:ToroTabletopEnv"),
+    ("ToroTabletopContinuous-v0", "continuous:ToroTabletopContinuousEnv"),
+):
+    gymnasium.register(_name, entry_point=f"toro_sim.envs.{_entry}", order_enforce=False, disable_env_checker=True)
 
 if TYPE_CHECKING:
+    from toro_sim.arm.clock import predict_seconds
     from toro_sim.arm.commands import ArmFaultError
     from toro_sim.envs.policy import PlannerPolicy
     from toro_sim.experiments.compare import compare
     from toro_sim.experiments.paper.reproduce import reproduce
+    from toro_sim.experiments.plan_plot import plot_plan
     from toro_sim.hardware.closed_loop import run
     from toro_sim.hardware.emulator.server import Emulator
     from toro_sim.hardware.first_run import check_arm
@@ -66,9 +67,11 @@ if TYPE_CHECKING:
     from toro_sim.planners.feedback.api import dependency_graph, feedback_vertex_set, minimum_feedback_vertex_sets
     from toro_sim.planners.feedback.minimum import FeedbackSet
     from toro_sim.planners.options import Options
-    from toro_sim.planners.registry import plan, planner_names, register_planner
+    from toro_sim.planners.registry import planner_names, register_planner
+    from toro_sim.planners.slot_count import SlotCount, fewest_slots
     from toro_sim.planners.tours.api import Tour, shortest_tour
     from toro_sim.planners.warm_up import warm_up
+    from toro_sim.planning import plan
     from toro_sim.rigs import default_rig
     from toro_sim.scenarios import scenario_scene
     from toro_sim.vision.annotate import annotate
@@ -83,10 +86,12 @@ if TYPE_CHECKING:
     from toro_sim.world.snapshot import photograph
 
 _MODULES = {
+    "arm.clock": ["predict_seconds"],
     "arm.commands": ["ArmFaultError"],
     "envs.policy": ["PlannerPolicy"],
     "experiments.compare": ["compare"],
     "experiments.paper.reproduce": ["reproduce"],
+    "experiments.plan_plot": ["plot_plan"],
     "hardware.closed_loop": ["run"],
     "hardware.emulator.server": ["Emulator"],
     "hardware.first_run": ["check_arm"],
@@ -124,9 +129,11 @@ _MODULES = {
     "planners.feedback.api": ["dependency_graph", "feedback_vertex_set", "minimum_feedback_vertex_sets"],
     "planners.feedback.minimum": ["FeedbackSet"],
     "planners.options": ["Options"],
-    "planners.registry": ["plan", "planner_names", "register_planner"],
+    "planners.registry": ["planner_names", "register_planner"],
+    "planners.slot_count": ["SlotCount", "fewest_slots"],
     "planners.tours.api": ["Tour", "shortest_tour"],
     "planners.warm_up": ["warm_up"],
+    "planning": ["plan"],
     "rigs": ["default_rig"],
     "scenarios": ["scenario_scene"],
     "vision.annotate": ["annotate"],
@@ -177,6 +184,7 @@ __all__ = [
     "Scene",
     "SceneObject",
     "Sector",
+    "SlotCount",
     "Timing",
     "Tolerance",
     "ToroError",
@@ -190,6 +198,7 @@ __all__ = [
     "dependency_graph",
     "detect",
     "feedback_vertex_set",
+    "fewest_slots",
     "fit_lens",
     "fit_timing",
     "gcode",
@@ -203,6 +212,8 @@ __all__ = [
     "photograph",
     "plan",
     "planner_names",
+    "plot_plan",
+    "predict_seconds",
     "random_scene",
     "register_planner",
     "replay",

@@ -95,5 +95,7 @@ class PaperRun:
         if self._best is None:
             raise LimitError(f"no plan found: the method {self._method!r} did not finish within the time limit")
         plan = problem.to_plan(self._best.route)
+        if problem.scene.uses_table and plan.action_count > problem.size:
+            return plan  # what it has proven holds for slots alone
         bounds = Bounds(problem.size + self._least_parks, plan.distance if proven else problem.loaded_distance)
         return replace(plan, bounds=bounds if problem.labeled else None)

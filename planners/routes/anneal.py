@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toro_sim.model.shapes import Floats
-from toro_sim.planners.compiled import Ints, Kernel, helper, new_dice, roll
+from toro_sim.planners.compiled import Ints, Kernel, apart, helper, new_dice, roll
 from toro_sim.planners.deadline import Deadline, Flag
 from toro_sim.planners.legs import Points
 from toro_sim.planners.problem import GOAL, Move, Problem, Route
@@ -71,21 +71,9 @@ def anneal(
     )
     marks, scratch, counts = np.zeros((3, len(rests) + len(problem.slots)), dtype=np.int64)
     work = _Work(marks, scratch, counts, new_dice(rng), np.zeros(1, dtype=np.int64), np.array([np.inf]))
-    unit = _spacing(problem)
+    unit = problem.spacing
     _anneal.form(compiled=True)(layout, state, other, best, work, sweeps, trials, heat, unit, deadline.flag)
     return [Move(a) if a < n else Move(a - n, int(best.slot_of[a - n])) for a in best.order[1:-1].tolist()]
-
-
-def _spacing(problem: Problem) -> float:
-    """The distance between neighbours if the movers were spread evenly; for a square that is side / √n."""
-    spread = math.sqrt(3 * (problem.starts.var() + problem.goals.var()))
-    return max(spread / math.sqrt(problem.size), 1e-6)
-
-
-@helper
-def _apart(a: complex, b: complex) -> float:
-    line = a - b
-    return math.sqrt(line.real * line.real + line.imag * line.imag)
 
 
 @helper
@@ -100,8 +88,8 @@ def _measure(layout: Layout, state: _State) -> float:
     length = 0.0
     for at in range(len(state.order) - 1):
         action = state.order[at]
-        state.legs[action] = _apart(state.places[action], state.picks[state.order[at + 1]])
-        length += state.legs[action] + _apart(state.picks[action], state.places[action])
+        state.legs[action] = apart(state.places[action], state.picks[state.order[at + 1]])
+        length += state.legs[action] + apart(state.picks[action], state.places[action])
     return length
 
 
@@ -130,14 +118,14 @@ def _swap(layout: Layout, state: _State, work: _Work, h: int, heat: float, unit:
             work.marks[v] = now
             for k in range(layout.first_waiter[v], layout.first_waiter[v + 1]):
                 work.marks[layout.waiters[k]] = now
-        first = _apart(here, picks[order[i + 1]]) - legs[order[h]] - legs[action]
+        first = apart(here, picks[order[i + 1]]) - legs[order[h]] - legs[action]
         if first > _LONG_LEG * unit:
             continue
         for j in range(i + 1, len(order) - 1):
             last = order[j]
             if work.marks[last if last < n else 2 * n + 2 + state.slot_of[last - n]] == now:
                 break
-            extra = first - legs[last] + _apart(places[last], next_pick) + _apart(places[action], picks[order[j + 1]])
+            extra = first - legs[last] + apart(places[last], next_pick) + apart(places[action], picks[order[j + 1]])
             if extra < limit:
                 weight = math.exp(min(-extra / heat, 200.0))
                 weights += weight
@@ -149,7 +137,7 @@ def _swap(layout: Layout, state: _State, work: _Work, h: int, heat: float, unit:
         for at in range(h + 1, end + 1):
             order[at] = work.scratch[at]
         for at in (h, h + end - middle, end):
-            legs[order[at]] = _apart(places[order[at]], picks[order[at + 1]])
+            legs[order[at]] = apart(places[order[at]], picks[order[at + 1]])
     return change
 
 
@@ -174,9 +162,9 @@ def _reslot(layout: Layout, state: _State, work: _Work, put: int, heat: float) -
     for slot in range(len(layout.slots)):
         if not work.counts[slot]:
             point = layout.slots[slot]
-            length = _apart(point, layout.starts[v]) + _apart(point, layout.goals[v])
+            length = apart(point, layout.starts[v]) + apart(point, layout.goals[v])
             if taken > put + 1:
-                length += _apart(point, state.picks[order[put + 1]]) + _apart(point, state.places[order[taken - 1]])
+                length += apart(point, state.picks[order[put + 1]]) + apart(point, state.places[order[taken - 1]])
             if slot == state.slot_of[v]:
                 old = length
             noisy = length + heat * math.log(-math.log(roll(work.dice)))
@@ -185,7 +173,7 @@ def _reslot(layout: Layout, state: _State, work: _Work, put: int, heat: float) -
     state.slot_of[v] = chosen
     state.picks[v] = state.places[n + v] = layout.slots[chosen]
     for at in (put, taken - 1):
-        state.legs[order[at]] = _apart(state.places[order[at]], state.picks[order[at + 1]])
+        state.legs[order[at]] = apart(state.places[order[at]], state.picks[order[at + 1]])
     return new - old
 
 
@@ -214,7 +202,7 @@ def _walk(
 @helper
 def _detour(layout: Layout, v: int, slot: int) -> float:
     start, goal, point = layout.starts[v], layout.goals[v], layout.slots[slot]
-    return _apart(start, point) + _apart(point, goal) - _apart(start, goal)
+    return apart(start, point) + apart(point, goal) - apart(start, goal)
 
 
 @helper
@@ -301,7 +289,7 @@ def _repark(layout: Layout, state: _State, work: _Work, unit: float) -> bool:
         if noisy < lowest:
             lowest, chosen = noisy, slot
     old = state.slot_of[v]
-    if w == v and _apart(layout.slots[old], layout.slots[chosen]) < 3 * unit:
+    if w == v and apart(layout.slots[old], layout.slots[chosen]) < 3 * unit:
         return False
     if _detour(layout, w, chosen) - _detour(layout, v, old) > -4 * unit * math.log(roll(work.dice)):
         return False

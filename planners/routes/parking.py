@@ -15,17 +15,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, product
 
-from toro_sim.model.errors import NoPlanError
 from toro_sim.planners.deadline import Deadline
-from toro_sim.planners.feedback.digraph import Graph, cyclic_components, reverse
+from toro_sim.planners.feedback.digraph import Graph, cyclic_components
 from toro_sim.planners.feedback.listing import feedback_sets, minimum_sets, stand_ins
 from toro_sim.planners.feedback.minimum import minimum_fvs
 from toro_sim.planners.problem import Problem
-
-_State = tuple[int, int]
-"""Bit masks of the objects that have left their starts, and of those among them that are in slots."""
-_MAX_STATES = 2_000_000
-"""Keeps one search for an order within a few hundred MB."""
+from toro_sim.planners.routes.clearing import MOST_STATES, Clearing, State
+from toro_sim.planners.routes.running_buffer import RunningBuffer
+from toro_sim.planners.slot_count import too_few_slots
 
 
 class _Component:
@@ -38,53 +35,35 @@ class _Component:
         self.short_of_slots = False
         self._smallest: frozenset[int] | None = None
         self._slots = slots
-        self._held = len(held)
-        self._bit = {v: 1 << i for i, v in enumerate(graph)}
-        self._blockers = {v: sum(self._bit[w] for w in blockers) for v, blockers in graph.items()}
-        self._waiters = reverse(graph)
-        in_slots = sum(self._bit[v] for v in held)
-        self._first = self._settle(in_slots, in_slots, list(graph))
-
-    def _settle(self, left: int, parked: int, pending: list[int]) -> _State:
-        """Move every object whose goal is free, and those that this frees in turn."""
-        while pending:
-            v = pending.pop()
-            if self._blockers[v] & left == self._blockers[v]:
-                parked &= ~self._bit[v]
-                if not left & self._bit[v]:
-                    left |= self._bit[v]
-                    pending += self._waiters[v]
-        return left, parked
-
-    def _park(self, state: _State, v: int) -> _State:
-        return self._settle(state[0] | self._bit[v], state[1] | self._bit[v], list(self._waiters[v]))
+        self._held = held
+        self._whole, self._clearing = graph, Clearing(graph, held)
 
     def find_order(self, allowed: Collection[int], deadline: Deadline) -> list[int] | None:
         """An order of parks among `allowed` that clears the component, or None if there is none.
 
         The first descent always runs; backtracking raises `TimeoutError` at the deadline.
         """
-        everyone = (1 << len(self._bit)) - 1
+        clearing = self._clearing
         candidates = sorted(allowed)
-        roomy = len(candidates) + self._held <= self._slots
-        seen = {self._first[0]}
-        stack: list[tuple[_State, tuple[int, ...]]] = [(self._first, ())]
+        roomy = len(candidates) + len(self._held) <= self._slots
+        seen = {clearing.first[0]}
+        stack: list[tuple[State, tuple[int, ...]]] = [(clearing.first, ())]
         while stack:
             state, order = stack.pop()
-            if state[0] == everyone:
+            if state[0] == clearing.everyone:
                 return list(order)
-            waiting = (v for v in candidates if not state[0] & self._bit[v])
+            waiting = (v for v in candidates if not state[0] & clearing.bit[v])
             options = islice(waiting, 1 if roomy else None) if state[1].bit_count() < self._slots else ()
-            children = [(child, v) for v in options if (child := self._park(state, v))[0] not in seen]
+            children = [(child, v) for v in options if (child := clearing.park(state, v))[0] not in seen]
             seen.update(child[0] for child, _ in children)
             children.sort(key=lambda entry: (-entry[0][1].bit_count(), entry[0][0].bit_count()))
             stack += [(child, (*order, v)) for child, v in children]
-            if not children and stack and (deadline.passed or len(seen) > _MAX_STATES):
+            if not children and stack and (deadline.passed or len(seen) > MOST_STATES):
                 raise TimeoutError
         return None
 
-    def start(self, deadline: Deadline) -> None:
-        """Find a first order and the FVS bound."""
+    def start(self, deadline: Deadline) -> bool:
+        """Find a first order and the FVS bound. False if the slots allow none."""
         smallest = minimum_fvs(self.graph, deadline.share(0.6))
         self.bound = smallest.bound
         if smallest.is_minimum:
@@ -93,15 +72,16 @@ class _Component:
         with suppress(TimeoutError):
             order = self.find_order(smallest.vertices, deadline.share(0.2))
         if order is None:
-            order = self.find_order(self.graph, deadline)
+            with suppress(TimeoutError):
+                order = self.find_order(self.graph, Deadline(0))
         if order is None:
-            enough = len(smallest.vertices) + self._held
-            raise NoPlanError(
-                f"no plan exists with {self._slots} buffer slot{'' if self._slots == 1 else 's'}: objects "
-                f"block each other's goals; {enough} would be enough"
-            )
+            parks = RunningBuffer(self._whole, self._held).order(self._slots, deadline)
+            if parks is None:
+                return False
+            order = list(parks)
         self.order = order
         self.short_of_slots = len(order) > len(smallest.vertices)
+        return True
 
     def tighten(self, deadline: Deadline) -> None:
         """Park fewer, or prove that it cannot be done."""
@@ -124,7 +104,7 @@ class _Component:
             sets = minimum_sets(self.graph, self._smallest, deadline)
         else:
             sets = feedback_sets(self.graph, parks, deadline)
-        roomy = parks + self._held <= self._slots
+        roomy = parks + len(self._held) <= self._slots
         return (vertices for vertices in sets if roomy or self.find_order(vertices, deadline) is not None)
 
 
@@ -191,8 +171,8 @@ def park_order(problem: Problem, allowed: Set[int], deadline: Deadline) -> list[
 def fewest_parks(problem: Problem, deadline: Deadline) -> Parking:
     """Raises `NoPlanError` if the slots allow no plan, and `TimeoutError` if none is found by the deadline."""
     components = _components(problem)
-    for component in components:
-        component.start(deadline)
+    if not all(component.start(deadline) for component in components):
+        raise too_few_slots(problem, deadline)
     later = deadline.share(0.7)
     for component in components:
         if component.short_of_slots:

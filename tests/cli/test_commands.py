@@ -93,7 +93,7 @@ def test_an_invalid_plan_exits_with_1_and_names_the_action(toro):
     ],
 )
 def test_a_failure_is_one_line_with_the_right_status(toro, line, status, cause):
-    toro_sim.save_scene(swap(buffers=[]), "stuck.json")
+    toro_sim.save_scene(swap(buffers=[], table_buffers=False), "stuck.json")
     Path("plan.json").write_bytes((DATA / "plan-1.json").read_bytes())
     Path("kept.json").write_text("kept")
     code, out, err = toro(line)

@@ -23,7 +23,7 @@ def test_planners_play_the_same_seeded_scenes():
 
 def test_a_failure_is_recorded_and_kept_out_of_the_means():
     toro_sim.register_planner("rash", lambda scene, _: by_hand(scene, ("a", (200, -30))))
-    comparison = compare([swap(), swap(buffers=[])], planners=["optimal", "rash"], physics=False)
+    comparison = compare([swap(), swap(buffers=[], table_buffers=False)], planners=["optimal", "rash"], physics=False)
     optimal, rash = comparison.results
     assert (optimal.success_rate, optimal.mean_actions) == (0.5, 3)
     assert (rash.success_rate, rash.mean_actions) == (0, None)

@@ -38,28 +38,6 @@ def test_it_agrees_with_brute_force_whatever_the_method(seed, held, monkeypatch)
         assert (found.status, found.action_count, found.distance) == ("optimal", truth[0], pytest.approx(truth[1]))
 
 
-@pytest.mark.parametrize("seed", range(80))
-def test_groups_get_true_bounds_and_no_false_claim(seed):
-    scene = replace(small_disc_scene(seed, most=4, groups=True), buffers=SLOTS[:3])
-    actions, distance = exhaustive.best_plan(scene)
-    found = plan(scene)
-    assert found.bounds.action_count <= actions <= found.action_count
-    assert found.bounds.distance <= found.distance + 1e-6
-    if found.bounds.action_count == actions:
-        assert found.bounds.distance <= distance + 1e-6
-    if found.status == "optimal":
-        assert (found.action_count, found.distance) == (actions, pytest.approx(distance))
-
-
-def test_groups_without_slots_are_not_called_impossible():
-    scene = table(
-        ((200, 30), (200, -25)), ((200, -30), (200, 25)), ((250, 30), (250, -30)), ((250, -30), (250, 30)), buffers=[]
-    )
-    scene = replace(scene, objects=[replace(item, group="g" if item.id < "c" else None) for item in scene.objects])
-    with pytest.raises(NoPlanError, match="no plan found"):
-        plan(scene)
-
-
 def test_nothing_to_do():
     for scene in (table(), table(((200, 0), (200, 0.005)))):
         found = plan(replace(scene, rest=toro_sim.Rest((200, 0), (200, 50))))
@@ -83,7 +61,7 @@ def test_one_slot_is_reused_for_many_swaps():
 
 def test_no_slots_and_a_cycle_has_no_plan():
     with pytest.raises(NoPlanError, match=r"no plan exists with 0 buffer slots.*1 would be enough"):
-        plan(swap(buffers=[]))
+        plan(swap(buffers=[]), buffers="slots")
 
 
 def test_slots_that_are_left_out_are_laid_out_as_needed():

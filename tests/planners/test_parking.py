@@ -1,8 +1,5 @@
 import itertools
 
-import pytest
-
-from toro_sim import NoPlanError
 from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.feedback.minimum import minimum_fvs
 from toro_sim.planners.routes.parking import _Component
@@ -34,11 +31,8 @@ def test_scarce_slots_can_cost_more_parks_than_the_minimum_fvs():
         graph = random_graph(seed, 7, 0.35)
         truth = fewest_parks_by_trial(graph, slots)
         component = _Component(graph, slots)
-        if truth is None:
-            with pytest.raises(NoPlanError, match="no plan exists"):
-                component.start(Deadline(60))
-        else:
-            component.start(Deadline(60))
+        assert component.start(Deadline(60)) == (truth is not None)
+        if truth is not None:
             component.tighten(Deadline(60))
             assert len(component.order) == component.bound == truth
         outcomes.add(truth and truth - minimum_fvs(graph, Deadline(60)).bound)

@@ -29,7 +29,7 @@ def test_baselines_never_beat_a_proven_plan(planner):
         best, found = plan(scene), plan(scene, planner, seed=seed)
         assert (found.action_count, found.distance + 1e-6) >= (best.action_count, best.distance)
     with pytest.raises(NoPlanError, match="ran out of buffer slots"):
-        plan(swap(buffers=[]), planner)
+        plan(swap(buffers=[]), planner, buffers="slots")
 
 
 def test_random_follows_its_seed():

@@ -21,6 +21,7 @@ _SAMPLE_STEP = 1.0
 _HEADROOM = 1.02
 """Covers what the joints do between those points."""
 _LONGEST_LINE = 1000.0
+_PROBES = 5
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,30 @@ def require_line(start: MoveTo, end: MoveTo) -> Floats:
     return points
 
 
+def _limits(slope: Floats, bend: Floats, speed: float) -> tuple[Floats, Floats]:
+    """A line's speed and acceleration. A joint turns at slope × speed, and accelerates at slope × acceleration +
+    bend × speed²."""
+    slope, bend = _HEADROOM * slope, _HEADROOM * bend + 1e-12
+    top = np.minimum(np.minimum(JOINT_SPEED / slope, np.sqrt(JOINT_ACCELERATION / 2 / bend)), min(speed, TIP_SPEED))
+    return top, (JOINT_ACCELERATION - bend * top**2) / slope
+
+
+def line_seconds(starts: Floats, ends: Floats, speed: float) -> Floats:
+    """`Trajectory.duration` with a still wrist for many lines at once, from a few points of each.
+
+    The lines must have a length. One that leaves the arm's span takes very long.
+    """
+    lines = ends - starts
+    length = np.linalg.norm(lines, axis=1)
+    step = np.minimum(_SAMPLE_STEP / length, 0.5)
+    shares = step + np.linspace(0, 1, _PROBES)[:, None] * (1 - 2 * step) + np.array([-1, 0, 1])[:, None, None] * step
+    joints = inverse(starts + shares[..., None] * lines)
+    slope, bend = (np.abs(np.diff(joints, n, axis=0)).max(axis=(0, 1, 3)) / (step * length) ** n for n in (1, 2))
+    top, acceleration = _limits(slope, bend, speed)
+    ramp = np.minimum(top / acceleration, np.sqrt(length / acceleration))
+    return np.asarray(np.nan_to_num(ramp + length / (acceleration * ramp), nan=1e6))
+
+
 class Trajectory:
     """One `MoveTo`. The line and the wrist each follow a trapezoid, and the move ends with the slower."""
 
@@ -72,12 +97,9 @@ class Trajectory:
         length = math.dist(start.point, end.point)
         self._line = Trapezoid(0.0, 1.0, 1.0)
         if length > 1e-3:
-            # A joint turns at slope × speed and accelerates at slope × acceleration + bend × speed².
             step = length / (len(joints) - 1)
-            slope = _HEADROOM * float(np.abs(np.diff(joints, axis=0)).max()) / step
-            bend = _HEADROOM * float(np.abs(np.diff(joints, n=2, axis=0)).max()) / step**2 + 1e-12
-            speed = min(end.speed, TIP_SPEED, JOINT_SPEED / slope, math.sqrt(JOINT_ACCELERATION / 2 / bend))
-            self._line = Trapezoid(length, speed, (JOINT_ACCELERATION - bend * speed**2) / slope)
+            slope, bend = (np.abs(np.diff(joints, n, axis=0)).max() / step**n for n in (1, 2))
+            self._line = Trapezoid(length, *map(float, _limits(slope, bend, end.speed)))
         self._turn = Trapezoid(abs(end.wrist - start.wrist), WRIST_SPEED, JOINT_ACCELERATION)
         self.duration = max(self._line.duration, self._turn.duration)
 

@@ -20,6 +20,7 @@ from toro_sim.cli.replay import replay
 from toro_sim.cli.reproduce import reproduce
 from toro_sim.cli.run import run
 from toro_sim.cli.scene import scene
+from toro_sim.cli.slots import slots
 from toro_sim.cli.validate import validate
 from toro_sim.cli.warm_up import warm_up
 from toro_sim.model.errors import InputError, ToroError
@@ -33,7 +34,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 _ON_THE_ARM = (emulate, check_arm, replay, run, fit_timing)
-for command in (compare, scene, plan, render, validate, detect, calibrate, *_ON_THE_ARM, reproduce, warm_up):
+for command in (compare, scene, plan, slots, render, validate, detect, calibrate, *_ON_THE_ARM, reproduce, warm_up):
     app.command()(command)
 
 

@@ -38,6 +38,8 @@ def compare(
     randomize: Annotated[
         bool, Option("--randomize", help="Vary light, camera pose and noise; miss grasps and misplace.")
     ] = False,
+    buffers: options.BufferChoice = None,
+    objective: options.ObjectiveName = "distance",
     as_json: options.Json = False,
 ) -> None:
     """Play planners and baselines on the same scenes in the simulator."""
@@ -66,6 +68,8 @@ def compare(
             solver=solver,
             perception=perception,
             randomize=randomize,
+            buffers=buffers,
+            objective=objective,
         )
     finally:
         if bar.live.is_started:

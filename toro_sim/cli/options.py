@@ -3,8 +3,20 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
+import toro_sim
+from toro_sim.model.buffers import Buffers
+from toro_sim.planners.options import Objective
+
+SceneFile = Annotated[Path, Argument(metavar="SCENE", help="A scene or, with --goal, a TRLB arrangement.")]
+GoalFile = Annotated[Path | None, Option(metavar="FILE", help="The TRLB arrangement to reach.")]
+BufferChoice = Annotated[
+    Buffers | None, Option(help="Where objects may wait; by default in the scene's slots or, with none, on the table.")
+]
+ObjectiveName = Annotated[
+    Objective, Option(help="The fewest actions and then least distance, or the arm's least time.")
+]
 Scenario = Annotated[int | None, Option(metavar="1|2|3", help="One of the paper's scenarios; by default 3.")]
 Objects = Annotated[int | None, Option(metavar="N", help="A random scene with this many objects.")]
 ShapeName = Annotated[
@@ -37,6 +49,10 @@ Faults = Annotated[
         "power, reboot, unplug, miss, drop or nudge. May be repeated.",
     ),
 ]
+
+
+def scene(path: Path, goal: Path | None) -> "toro_sim.Scene":
+    return toro_sim.load_arrangements(path, goal) if goal else toro_sim.load_scene(path)
 
 
 def source(text: str) -> str | int:

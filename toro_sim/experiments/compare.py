@@ -12,12 +12,13 @@ from toro_sim.arm.reach import why_unplayable
 from toro_sim.envs.policy import PlannerPolicy
 from toro_sim.envs.sources import SceneSource, scene_source
 from toro_sim.experiments.results import Comparison, Episode
+from toro_sim.model.buffers import Buffers, with_buffer_choice
 from toro_sim.model.cost import Cost
 from toro_sim.model.errors import InputError, InvalidPlanError, NoPlanError, ReachError
 from toro_sim.model.files.atomic import FilePath
 from toro_sim.model.randomization import Randomization
 from toro_sim.model.scene import Scene
-from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Options
+from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Objective, Options
 from toro_sim.planners.registry import find_planner
 from toro_sim.scenarios import DEFAULT_SCENARIO
 from toro_sim.world.slots import playable_slots
@@ -44,6 +45,8 @@ def compare(
     solver: str = DEFAULT_SOLVER,
     perception: bool = False,
     randomize: Randomization | bool = False,
+    buffers: Buffers | None = None,
+    objective: Objective = "distance",
 ) -> Comparison:
     """Play each planner on given scenes, a scenario (by default 3) or random scenes.
 
@@ -52,6 +55,7 @@ def compare(
     planner without a plan fails its episode. `on_progress` gets the episodes done and their total.
 
     `perception` and `randomize` are the environment's. All planners meet the same light, camera and run of slips.
+    `buffers` and `objective` are those of `plan`; buffers on the table are played in the continuous environment.
     """
     if isinstance(scenes, Scene | str | PathLike):
         scenes = [scenes]
@@ -60,7 +64,7 @@ def compare(
         raise InputError("name at least one planner")
     for planner in planners:
         find_planner(planner)
-    Options(time_limit, seed, solver)
+    Options(time_limit, seed, solver, objective)
     if perception and not physics:
         raise InputError("perception needs physics, since the camera looks at the simulated table")
     if episodes is None:
@@ -85,7 +89,7 @@ def compare(
     notes: dict[str, str] = {}
     report(0, total)
     for (name, source), episode_seed in product(sources, range(seed, seed + episodes)):
-        scene = source(episode_seed)
+        scene = with_buffer_choice(source(episode_seed), buffers)
         scene = scene.with_slots(playable_slots(scene, in_view=perception))
         hindrance = why_unplayable(scene) if physics else None
         if hindrance and perception:
@@ -94,10 +98,15 @@ def compare(
             notes.setdefault(name, f"{name}: played without physics, because {hindrance}")
         with_physics = physics and not hindrance
         with gymnasium.make(
-            "ToroTabletop-v0", scene=scene, physics=with_physics, cost=cost, perception=perception, randomize=randomize
+            "ToroTabletopContinuous-v0" if scene.uses_table else "ToroTabletop-v0",
+            scene=scene,
+            physics=with_physics,
+            cost=cost,
+            perception=perception,
+            randomize=randomize,
         ) as env:
             for planner in planners:
-                policy = PlannerPolicy(planner, time_limit, episode_seed, solver=solver)
+                policy = PlannerPolicy(planner, time_limit, episode_seed, solver=solver, objective=objective)
                 failure, info = _play(env, policy, episode_seed)
                 proven = not failure and policy.plans_made == 1 and policy.plan and policy.plan.status == "optimal"
                 played.append(

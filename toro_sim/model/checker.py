@@ -27,6 +27,12 @@ def check_plan(plan: Plan) -> Fault | None:
         for step, stand in places.conflicts(others, scene.clearance):
             near[step].append(first + stand)
     obstacle_near = dict(places.conflicts(scene.fixed, scene.clearance))
+    # A scene that leaves its slots out has none, as far as a finished plan goes.
+    table = scene.table_buffers or (scene.table_buffers is None and not scene.slots)
+    on_table = places.inside(scene.surface).tolist() if table else [False] * len(actions)
+    no_buffer = "no buffer slot" + (
+        " and not wholly inside the workspace" if table else "; the scene needs table_buffers to allow that"
+    )
 
     current = list(range(len(scene.objects)))
     for step, action in enumerate(actions):
@@ -44,8 +50,8 @@ def check_plan(plan: Plan) -> Fault | None:
             fault = _too_close(scene, action, shape, footprint, f"obstacles[{obstacle_near[step]}]")
         elif action.to == "goal" and scene.goal_at(mover, action.place) is None:
             fault = Fault("wrong_place", f"{action.place} is not a goal of {action.object!r}")
-        elif action.to == "buffer" and scene.slot_at(action.place) is None:
-            fault = Fault("wrong_place", f"{action.object!r} is put at {action.place}, which is no buffer slot")
+        elif action.to == "buffer" and not on_table[step] and scene.slot_at(action.place) is None:
+            fault = Fault("wrong_place", f"{action.object!r} is put at {action.place}, which is {no_buffer}")
         else:
             current[mover] = len(scene.objects) + step
             continue

@@ -20,7 +20,8 @@ TOUCH = 1e-6
 
 
 @lru_cache(maxsize=4096)
-def _core(shape: Shape) -> NDArray[np.complex128]:
+def core(shape: Shape) -> NDArray[np.complex128]:
+    """The closed ring of a polygon's core, as x + iy."""
     ring = shapely.get_coordinates(shape.outline.buffer(-TOUCH, join_style="mitre"))
     return np.asarray(ring[:, 0] + 1j * ring[:, 1], dtype=np.complex128)
 
@@ -43,7 +44,7 @@ class Footprints:
                 self._cores[indices] = shapely.points(x, y)
                 self._radii[indices] = shape.radius
             else:
-                rings = np.outer(np.exp(1j * np.radians(yaw)), _core(shape)) + (x + 1j * y)[:, None]
+                rings = np.outer(np.exp(1j * np.radians(yaw)), core(shape)) + (x + 1j * y)[:, None]
                 self._cores[indices] = shapely.polygons(np.stack([rings.real, rings.imag], axis=-1))
 
     def _boxes(self, margin: float) -> NDArray[np.object_]:

@@ -51,6 +51,8 @@ class Plan:
     bounds: Bounds | None = None
     planner: str = ""
     seconds: float = 0.0
+    predicted_seconds: float | None = None
+    """The arm's time, where that was the objective."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "actions", tuple(self.actions))

@@ -15,6 +15,8 @@ from toro_sim.model.shapes import MAX_SIZE, Cylinder, Point, Pose, Shape, Tolera
 from toro_sim.model.workspace import Workspace
 
 DEFAULT_COLOR = "gray"
+EDGE_SLACK = 0.1
+"""How far in mm a footprint may reach over the workspace's edge, so that rounded coordinates pass."""
 HOME: Point = (200.0, 0.0)
 """The default rest position: where the vendor's software sends the arm on reset."""
 
@@ -63,7 +65,8 @@ class Scene:
     """Objects with their start and goal poses on a table.
 
     `buffers` are slots for one object each; `None` asks for as many as a plan needs. `clearance` is the gap
-    kept between an object being placed and all else. `check_scene` tests the geometry.
+    kept between an object being placed and all else. `table_buffers` says whether objects may also wait on free parts
+    of the workspace; by default they may if there are no slots. `check_scene` tests the geometry.
     """
 
     workspace: Workspace
@@ -73,6 +76,7 @@ class Scene:
     rest: Rest = field(default_factory=Rest)
     clearance: float = 0.0
     tolerance: Tolerance = field(default_factory=Tolerance)
+    table_buffers: bool | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "objects", tuple(self.objects))
@@ -100,6 +104,15 @@ class Scene:
     def slots(self) -> tuple[Pose, ...]:
         """The buffer slots that are laid out; none when `buffers` is left out."""
         return self.buffers or ()
+
+    @property
+    def uses_table(self) -> bool:
+        return self.buffers == () if self.table_buffers is None else self.table_buffers
+
+    @cached_property
+    def surface(self) -> shapely.Polygon:
+        """Where objects may stand: the workspace, with room for rounded coordinates."""
+        return self.workspace.outline.buffer(max(EDGE_SLACK, self.tolerance.position))
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -186,9 +199,13 @@ class Scene:
         return PointIndex(self.slots)
 
     def with_slots(self, slots: Sequence[Pose]) -> Self:
-        """This scene with other buffers. It keeps the indexes of its objects, which are slow to build."""
-        scene = replace(self, buffers=tuple(slots))
-        kept = ("starts", "goals", "fixed", "overlaps", "extent")
+        """This scene with other buffers."""
+        return self.with_buffers(tuple(slots), self.table_buffers)
+
+    def with_buffers(self, slots: tuple[Pose, ...] | None, table: bool | None) -> Self:
+        """The same, with other `table_buffers` too. It keeps the indexes of its objects, which are slow to build."""
+        scene = replace(self, buffers=slots, table_buffers=table)
+        kept = ("starts", "goals", "fixed", "overlaps", "extent", "surface")
         vars(scene).update({name: vars(self)[name] for name in kept if name in vars(self)})
         return scene
 

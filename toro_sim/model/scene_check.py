@@ -6,9 +6,6 @@ from toro_sim.model.errors import InputError
 from toro_sim.model.footprints import Footprints
 from toro_sim.model.scene import Scene
 
-EDGE_SLACK = 0.1
-"""How far in mm a footprint may reach over the workspace's edge, so that rounded coordinates pass."""
-
 
 def check_scene(scene: Scene) -> None:
     """Raise `InputError` unless both arrangements are collision-free and every slot takes every object."""
@@ -21,9 +18,8 @@ def check_scene(scene: Scene) -> None:
 
 def _check_arrangements(scene: Scene) -> None:
     ids = [item.id for item in scene.objects]
-    region = scene.workspace.outline.buffer(max(EDGE_SLACK, scene.tolerance.position))
     for name, footprints in (("start", scene.starts), ("goal", scene.goals)):
-        for i, inside in enumerate(footprints.inside(region)):
+        for i, inside in enumerate(footprints.inside(scene.surface)):
             if not inside and not (name == "start" and i in scene.parked):
                 pose = getattr(scene.objects[i], name)
                 raise InputError(f"at its {name} {pose}, {ids[i]!r} is not wholly inside the workspace")

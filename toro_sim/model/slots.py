@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from itertools import count
 
 from toro_sim.model.footprints import Footprints
-from toro_sim.model.scene import Scene
-from toro_sim.model.scene_check import EDGE_SLACK
+from toro_sim.model.scene import EDGE_SLACK, Scene
 from toro_sim.model.shapes import Cylinder, Point, Pose
 from toro_sim.model.workspace import Rectangle, Sector
 

@@ -42,6 +42,7 @@ class _Plan(Entry):
     bounds: _Bounds | None = None
     planner: str = ""
     seconds: Number = 0.0
+    predicted_seconds: Number | None = None
     # These follow from the rest. They are worked out anew, so an edited plan never shows stale totals.
     status: Literal["optimal", "feasible"] | None = None
     action_count: int | None = None
@@ -60,7 +61,7 @@ def plan_from_dict(document: Document) -> Plan:
         with located(f"actions[{i}]"):
             actions.append(Action(item.object, as_pose("pick", item.pick), as_pose("place", item.place), item.to))
     bounds = Bounds(entry.bounds.action_count, entry.bounds.distance) if entry.bounds else None
-    return Plan(scene, tuple(actions), bounds, entry.planner, entry.seconds)
+    return Plan(scene, tuple(actions), bounds, entry.planner, entry.seconds, entry.predicted_seconds)
 
 
 def plan_to_dict(plan: Plan) -> Document:
@@ -72,6 +73,7 @@ def plan_to_dict(plan: Plan) -> Document:
         "seconds": plan.seconds,
         "action_count": plan.action_count,
         "distance": plan.distance,
+        **({} if plan.predicted_seconds is None else {"predicted_seconds": plan.predicted_seconds}),
         "bounds": asdict(plan.bounds) if plan.bounds else None,
         "actions": [
             {"object": action.object, "pick": list(action.pick), "place": list(action.place), "to": action.to}

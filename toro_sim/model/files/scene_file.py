@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from toro_sim.model.files.atomic import FilePath
 from toro_sim.model.files.documents import (
@@ -69,6 +69,7 @@ class _Scene(Entry):
     rest: _Rest = Field(default_factory=_Rest)
     clearance: Number = 0.0
     tolerance: _Tolerance = Field(default_factory=_Tolerance)
+    table_buffers: StrictBool | None = None
 
 
 def scene_from_dict(document: Document) -> Scene:
@@ -91,6 +92,7 @@ def scene_from_dict(document: Document) -> Scene:
         rest=Rest(as_point("rest.start", entry.rest.start), as_point("rest.end", end)),
         clearance=entry.clearance,
         tolerance=Tolerance(entry.tolerance.position, entry.tolerance.yaw),
+        table_buffers=entry.table_buffers,
     )
     check_scene(scene)
     return scene
@@ -104,6 +106,8 @@ def scene_to_dict(scene: Scene) -> Document:
     }
     if scene.buffers is not None:
         document["buffers"] = [short_pose(slot) for slot in scene.buffers]
+    if scene.table_buffers is not None:
+        document["table_buffers"] = scene.table_buffers
     document["clearance"] = scene.clearance
     if scene.tolerance != Tolerance():
         document["tolerance"] = asdict(scene.tolerance)

@@ -1,0 +1,1 @@
+"""Exact searches for objects that may take each other's goals."""
