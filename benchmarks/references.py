@@ -33,6 +33,11 @@ def rows(folder: Path) -> list[dict[str, str]]:
     return list(csv.DictReader((folder / "reference.csv").read_text().splitlines()))
 
 
+def arrangements(folder: Path, row: dict[str, str]) -> toro_sim.Scene:
+    names = (f"{row[end]}_{row['objects']}_{row['density']}.json" for end in ("start", "goal"))
+    return toro_sim.load_arrangements(*(folder / row["shape"] / name for name in names))
+
+
 def optima(folder: Path, time_limit: float) -> bool:
     plans, matched = [], 0
     for row in rows(folder):
@@ -80,10 +85,7 @@ def atsp(folder: Path, time_limit: float) -> bool:
 def trlb(folder: Path, time_limit: float) -> bool:
     groups, graphs = defaultdict(list), []
     for row in rows(folder):
-        pair = (
-            folder / row["shape"] / f"{row[end]}_{row['objects']}_{row['density']}.json" for end in ("start", "goal")
-        )
-        plan = toro_sim.plan(toro_sim.load_arrangements(*pair), time_limit=time_limit)
+        plan = toro_sim.plan(arrangements(folder, row), time_limit=time_limit)
         fewest = plan.action_count == plan.bounds.action_count == int(row["fewest_actions"])
         groups[row["shape"], int(row["objects"]), row["density"] if int(row["objects"]) >= 60 else ""].append(
             (plan, fewest)

@@ -21,7 +21,7 @@ class Scaling:
     def encode(self, pick: Point, place: Pose) -> Floats:
         action = (np.array([*pick, place.x, place.y, (place.yaw + 180) % 360 - 180]) - self._middle) / self._half
         # A measured pose in an outermost slot may lie a hair outside.
-        return np.where(np.abs(action) < 1 + 0.5 / self._half, action.clip(-1, 1), action)
+        return np.asarray(np.where(np.abs(action) < 1 + 0.5 / self._half, action.clip(-1, 1), action))
 
     def decode(self, action: Any) -> tuple[Point, Pose]:
         try:

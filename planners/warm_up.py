@@ -6,6 +6,7 @@ from toro_sim.model.generators import random_generator, random_scene
 from toro_sim.model.slots import lay_out_slots
 from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.incumbent import Incumbent
+from toro_sim.planners.places.search import PlaceSearch
 from toro_sim.planners.problem import Problem
 from toro_sim.planners.routes.anneal import HOT, anneal
 from toro_sim.planners.routes.construct import nearest_first
@@ -31,3 +32,6 @@ def warm_up() -> None:
     anneal(problem, best.route, 1, 1, HOT, rng, never)
     FlowBound(best, parking.candidates).tighten(never)
     DepthFirst(best, [parking.order], never).deepen(1)
+
+    scene = scene.with_slots(())
+    PlaceSearch(Problem(scene), None, rng, timed=False).run(None, parking.order, parking.bound, never, brief=True)

@@ -26,6 +26,8 @@ _MOST_CROSSINGS = 200_000
 
 
 class FreeSpace:
+    """For one thread only, since it holds prepared geometries."""
+
     def __init__(self, cast: Cast, arm: ArmModel | None) -> None:
         self._cast, self._arm, self._gap = cast, arm, cast.scene.clearance
         workspace = cast.scene.workspace

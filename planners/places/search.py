@@ -50,7 +50,7 @@ class _Task:
     """No plan has under `parks` actions more than there are movers. With `timed`, the cost is that arm's time."""
 
     cast: Cast
-    supply: Supply
+    arm: ArmModel | None
     parks: int
     timed: ArmModel | None
     deadline: Deadline
@@ -60,6 +60,7 @@ class _Task:
 class _Lane:
     def __init__(self, task: _Task, start: Schedule, rng: np.random.Generator) -> None:
         self._task, self._rng, self._untangler = task, rng, Untangler(task.cast, start, rng)
+        self._supply = Supply(task.cast, task.arm)
         self.best: _Best | None = None
 
     def surplus(self) -> float:
@@ -84,14 +85,14 @@ class _Lane:
         enough = task.parks + bool(task.timed and number % 4 == 3)
         most = int(min(max(task.parks + surplus, enough), 1e9))
         effort = min(_LONGEST_UNTANGLING, 2e4 * task.cast.size**2)
-        pool = task.supply.for_untangling(self._untangler.current.spots, number, self._rng)
+        pool = self._supply.for_untangling(self._untangler.current.spots, number, self._rng)
         if found := self._untangler.run(pool, most, enough, effort, self.best is not None, task.deadline):
             fewer = len(found.spots.kind) < task.parks + surplus
             self.shorten(found, 0 if fewer else sweeps, HOT)
 
     def shorten(self, schedule: Schedule, sweeps: int, heat: float) -> None:
-        task, supply = self._task, self._task.supply
-        pool = supply.for_travel(schedule.spots, self._rng, few=task.timed is not None)
+        task = self._task
+        pool = self._supply.for_travel(schedule.spots, self._rng, few=task.timed is not None)
         schedule, cost = resequence(task.cast, schedule, pool, task.timed, sweeps, heat, self._rng, task.deadline)
         plan = task.cast.to_plan(schedule)
         found = _Best(plan, cost, 0 if task.timed else plan.action_count)
@@ -131,7 +132,7 @@ class PlaceSearch:
             before = self._best()
             if not number or (number == _CROWDED_ROUNDS and not before and problem.size < len(problem.scene.objects)):
                 cast = Cast(problem, everyone=number > 0)
-                task = _Task(cast, Supply(cast, self._arm), parks, self._timed, deadline, early)
+                task = _Task(cast, self._arm, parks, self._timed, deadline, early)
                 self._lanes = [_Lane(task, cast.schedule(actions), rng) for rng in self._rng.spawn(CORES)]
                 if seed:
                     self._lanes[0].shorten(cast.schedule(actions), 0, WARM)

@@ -40,7 +40,7 @@ def test_a_scene_without_slots_parks_next_to_the_way():
     grid = (Pose(x / 2, y / 2) for x in range(326, 535) for y in range(-114, 115))
     free = [p for p in grid if min(math.dist(p.xy, (200, y)) for y in (30, -30)) >= 26.5]
     shortest = min(30 + 2 * math.dist(p.xy, (200, 30)) + 2 * math.dist(p.xy, (200, -30)) + 60 + 30 for p in free)
-    assert found.distance <= 1.005 * shortest + 0 * 60
+    assert found.distance <= 1.005 * shortest
     assert toro_sim.validate(found).valid
 
 
@@ -62,13 +62,11 @@ def test_a_gap_that_fits_exactly_is_found():
     assert parks(plan(scene)) == [pytest.approx((60, height, 0), abs=1e-4)]
 
 
-def test_objects_move_more_than_twice_where_they_must():
-    # Three discs in a box with room for four: turning them round takes the one gap all the way round.
-    corners = [(10, 10), (30, 10), (30, 30)]
-    scene = discs(Rectangle((0, 41), (0, 41)), ((20, 10), (10, 10)), ((10, 30), (31, 30)), ((31, 30), (10, 30)))
-    found = plan(scene)
-    assert found.action_count == 4
-    assert len(corners) == 3
+def test_objects_move_more_often_than_the_bound_says_where_they_must():
+    # Neither gap of the lane takes a disc, so the third has to step aside on its way.
+    lane = discs(Rectangle((0, 85), (0, 21)), ((10, 10), (30, 10)), ((30, 10), (10, 10)), ((57, 10), (58, 10)))
+    found = plan(lane)
+    assert (found.bounds.action_count, found.action_count, found.status) == (4, 5, "feasible")
 
 
 def test_an_object_at_its_goal_makes_room_if_nothing_else_helps():
@@ -84,13 +82,12 @@ def test_finding_nothing_is_not_called_impossible():
 @pytest.mark.parametrize("planner", ["optimal", "greedy", "random"])
 @pytest.mark.parametrize("shape", ["cylinder", "box", "polygon", "mixed"])
 def test_every_shape_among_obstacles_runs_in_physics(shape, planner):
-    scene = toro_sim.random_scene(9, shape, density=0.25, seed=4)
+    scene = toro_sim.random_scene(9, shape=shape, density=0.3, seed=4)
     *objects, last = scene.objects
     objects = [o for i, o in enumerate(objects) if (i, 8) not in scene.overlaps]
-    a, b = [o for o in objects if o.shape == objects[0].shape or shape != "cylinder"][:2]
     scene = replace(scene, objects=objects, obstacles=[Obstacle(last.shape, last.start)])
     found = plan(scene, planner, time_limit=1, buffers="table")
-    assert found.scene.buffers == ()
+    assert parks(found) or planner == "optimal"
     assert toro_sim.validate(found).valid
 
 

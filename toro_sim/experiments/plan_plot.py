@@ -1,7 +1,8 @@
 """A picture of a plan: the table with the numbered path, and the dependency graph with the parked objects marked."""
 
 import math
-from collections import Counter
+import warnings
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -46,10 +47,15 @@ def plot_plan(plan: Plan, path: FilePath) -> None:
     side = min(14.0, 6.0 + plan.action_count / 25)
     figure = Figure(figsize=(2 * side, side + 0.8), layout="constrained")
     table, graph = figure.subplots(1, 2)
-    _draw_table(table, plan)
-    _draw_path(table, plan)
+    left, bottom, right, top = plan.scene.bounds
+    # A wide table is turned as the overhead camera has it: x up, y to the left.
+    columns = [1, 0] if top - bottom > 1.2 * (right - left) else [0, 1]
+    _draw_table(table, plan, columns)
+    _draw_path(table, plan, columns)
     _draw_graph(graph, plan)
-    title = f"{plan.planner or 'plan'}: {plan.action_count} actions, {plan.distance:.0f} mm, {plan.status}"
+    title = (
+        f"{plan.action_count} actions, {plan.distance:.0f} mm; status: {plan.status}; planner: {plan.planner or '-'}"
+    )
     figure.suptitle(_short(title, 100), parse_math=False)
     keys = {
         "start": Patch(facecolor=_FAINT, alpha=0.5),
@@ -61,7 +67,8 @@ def plot_plan(plan: Plan, path: FilePath) -> None:
         "parked: the feedback vertex set": Line2D([], [], color=_PARKED, marker="o", fillstyle="none", linestyle=""),
     }
     figure.legend(keys.values(), keys, loc="outside lower center", ncols=len(keys), frameon=False)
-    with replacing(path) as scratch:
+    with replacing(path) as scratch, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a letter that the font lacks is drawn as a box
         figure.savefig(scratch, format=suffix, dpi=110)
 
 
@@ -84,7 +91,7 @@ def _corners(shape: Shape, pose: Pose) -> Floats:
     return np.array([pose.transform((x, y)) for x, y in shape.outline.exterior.coords])
 
 
-def _draw_table(axes: "Axes", plan: Plan) -> None:
+def _draw_table(axes: "Axes", plan: Plan, columns: list[int]) -> None:
     from matplotlib.collections import PolyCollection
 
     scene, colors = plan.scene, _colors(plan)
@@ -98,28 +105,38 @@ def _draw_table(axes: "Axes", plan: Plan) -> None:
         ([_corners(*park) for park in parks], {"facecolors": "none", "edgecolors": _PARKED, "linestyles": "--"}),
     ]
     for outlines, style in layers:
-        axes.add_collection(PolyCollection(outlines, linewidths=1.4, **style))
-    axes.set(aspect="equal", xlabel="x, mm", ylabel="y, mm", title="actions in turn")
+        axes.add_collection(PolyCollection([ring[:, columns] for ring in outlines], linewidths=1.4, **style))
+    axes.set(
+        aspect="equal", xlabel=f"{'xy'[columns[0]]}, mm", ylabel=f"{'xy'[columns[1]]}, mm", title="actions in turn"
+    )
     axes.autoscale_view()
+    axes.xaxis.set_inverted(columns[0] == 1)
 
 
-def _arrows(axes: "Axes", tails: Floats, heads: Floats, color: str, width: float) -> None:
+def _arrows(axes: "Axes", tails: Floats, heads: Floats, gap: float, color: str, width: float) -> None:
+    """They stop `gap` short of both ends, where the marks are."""
     if len(tails):
+        cut = (heads - tails) * np.minimum(0.3, gap / np.hypot(*(heads - tails).T).clip(1e-9))[:, None]
+        tails, heads = tails + cut, heads - cut
         style: dict[str, Any] = {"units": "dots", "width": width, "headwidth": 6, "headlength": 9, "headaxislength": 8}
         axes.quiver(*tails.T, *(heads - tails).T, angles="xy", scale_units="xy", scale=1, color=color, **style)
 
 
-def _draw_path(axes: "Axes", plan: Plan) -> None:
+def _draw_path(axes: "Axes", plan: Plan, columns: list[int]) -> None:
     from matplotlib.collections import LineCollection
 
     rest, count = plan.scene.rest, plan.action_count
-    stops = np.array([rest.start, *(pose.xy for a in plan.actions for pose in (a.pick, a.place)), rest.end])
+    stops = np.array([rest.start, *(pose.xy for a in plan.actions for pose in (a.pick, a.place)), rest.end])[:, columns]
+    picks, places = stops[1:-1:2], stops[2:-1:2]
     axes.add_collection(LineCollection(list(stops.reshape(-1, 2, 2)), colors=_FAINT, linestyles=":", linewidths=1))
-    _arrows(axes, stops[1:-1:2], stops[2:-1:2], _INK, 1.2 if count < 40 else 0.6)
+    _arrows(axes, picks, places, np.ptp(stops, axis=0).max() / 70, _INK, 1.2 if count < 40 else 0.6)
     axes.plot(*stops[[0, -1]].T, "*", color=_INK, markersize=12)
-    box = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "edgecolor": _INK, "linewidth": 0.5}
-    for number, (x, y) in enumerate(stops[1:-1:2].tolist() if count <= _MOST_LABELS else (), start=1):
-        axes.text(x, y, str(number), ha="center", va="center", fontsize=8 if count < 40 else 6, bbox=box)
+    box = {"boxstyle": "round,pad=0.15,rounding_size=0.4", "facecolor": "white", "edgecolor": _INK, "linewidth": 0.5}
+    numbers = defaultdict(list)
+    for number, (x, y) in enumerate(picks.tolist() if count <= _MOST_LABELS else (), start=1):
+        numbers[x, y].append(str(number))
+    for (x, y), here in numbers.items():
+        axes.text(x, y, ", ".join(here), ha="center", va="center", fontsize=8 if count < 40 else 6, bbox=box)
 
 
 def _draw_graph(axes: "Axes", plan: Plan) -> None:
@@ -139,9 +156,9 @@ def _draw_graph(axes: "Axes", plan: Plan) -> None:
     points, count, colors = np.array([where[v] for v in moves]), len(moves), _colors(plan)
     size = min(260.0, 9000 / count)
     tails, heads = (np.array([where[arc[end]] for arc in arcs]).reshape(-1, 2) for end in (0, 1))
-    lines = heads - tails
-    short = lines / np.hypot(*lines.T)[:, None].clip(1e-9) * np.ptp(points, axis=0).max() * math.sqrt(size) / 600
-    _arrows(axes, tails + short, heads - short, "#666666", 1.0 if count < 40 else 0.6)
+    (x, y), half = (points.min(axis=0) + points.max(axis=0)) / 2, 0.55 * np.ptp(points, axis=0).max() + 0.3
+    axes.set(xlim=(x - half, x + half), ylim=(y - half, y + half))
+    _arrows(axes, tails, heads, half * math.sqrt(size) / 260, "#666666", 1.0 if count < 40 else 0.6)
     axes.scatter(points[:, 0], points[:, 1], s=size, c=[colors[v] for v in moves], edgecolors=_FAINT, linewidths=0.5)
     parked = points[[times > 1 for times in moves.values()]]
     axes.scatter(parked[:, 0], parked[:, 1], s=2.2 * size, facecolors="none", edgecolors=_PARKED, linewidths=2)
@@ -149,7 +166,6 @@ def _draw_graph(axes: "Axes", plan: Plan) -> None:
         name, below = _short(scene.objects[v].id), (0, -0.8 * math.sqrt(size) - 2)
         style: dict[str, Any] = {"ha": "center", "va": "top", "fontsize": 8 if count < 40 else 6, "parse_math": False}
         axes.annotate(name, where[v], below, textcoords="offset points", **style)
-    axes.margins(0.12)
 
 
 def _layout(graph: "nx.Graph[int]") -> dict[int, tuple[float, float]]:

@@ -109,9 +109,10 @@ class Scene:
     def uses_table(self) -> bool:
         return self.buffers == () if self.table_buffers is None else self.table_buffers
 
-    @cached_property
+    @property
     def surface(self) -> shapely.Polygon:
         """Where objects may stand: the workspace, with room for rounded coordinates."""
+        # Not cached: shapely's prepared geometries crash when threads share them.
         return self.workspace.outline.buffer(max(EDGE_SLACK, self.tolerance.position))
 
     @cached_property
@@ -205,7 +206,7 @@ class Scene:
     def with_buffers(self, slots: tuple[Pose, ...] | None, table: bool | None) -> Self:
         """The same, with other `table_buffers` too. It keeps the indexes of its objects, which are slow to build."""
         scene = replace(self, buffers=slots, table_buffers=table)
-        kept = ("starts", "goals", "fixed", "overlaps", "extent", "surface")
+        kept = ("starts", "goals", "fixed", "overlaps", "extent")
         vars(scene).update({name: vars(self)[name] for name in kept if name in vars(self)})
         return scene
 
