@@ -11,6 +11,7 @@ import numpy as np
 
 from toro_sim.arm.reach import why_unplayable
 from toro_sim.envs import diagram
+from toro_sim.envs.dealer import KEYS, Dealer
 from toro_sim.envs.episode import Episode
 from toro_sim.envs.mishaps import Mishaps
 from toro_sim.envs.observations import Observation, Observer
@@ -31,6 +32,7 @@ from toro_sim.world.slots import playable_slots
 if TYPE_CHECKING:
     from toro_sim.envs.eyes import Eyes
     from toro_sim.world.simulator import Simulator
+    from toro_sim.world.webcam import Webcam
 
 _STEPS_PER_OBJECT = 4
 _IMAGE_SIZE = (640, 360)
@@ -68,12 +70,14 @@ class TabletopEnv(gymnasium.Env[Any, Any], ABC):
             raise InputError("pixel observations, perception and render_mode='human' need physics=True")
         if max_steps is not None and max_steps < 1:
             raise InputError(f"max_steps must be 1 or more, not {max_steps}")
-        self._source = scene_source(scenario, scene, objects, shape, density, overlap)
-        sample = self._source(0)
+        source = scene_source(scenario, scene, objects, shape, density, overlap)
+        sample = source(0)
         if not sample.objects:
             raise InputError("the scene has no objects, so there is no action to take")
-        self._slots = playable_slots(sample, self._slot_count(sample, slots), in_view=perception)
-        sample = replace(sample, buffers=self._slots)
+        if sample.buffers is None or slots is not None:
+            sample = sample.with_slots(playable_slots(sample, self._slot_count(sample, slots), in_view=perception))
+        sample = self._allowing(sample)
+        self.dealer = Dealer(source, sample, hurried=not physics)
 
         self.render_mode = render_mode
         self._randomization = as_randomization(randomize)
@@ -92,17 +96,13 @@ class TabletopEnv(gymnasium.Env[Any, Any], ABC):
         self.observation_space = self._observer.space
         self.action_space = self._actions(sample)
 
-        self._cost = cost or Cost()
-        self._max_steps = max_steps or _STEPS_PER_OBJECT * len(sample.objects)
+        self.cost = cost or Cost()
+        self.max_steps = max_steps or _STEPS_PER_OBJECT * len(sample.objects)
 
-        self._simulator: Simulator | None = None
-        self._table: Table = IdealTable()
+        self._table: Table = IdealTable(sample)
         if physics:
             _require_playable(sample)
-            from toro_sim.world import simulator
-
-            self._simulator = simulator.Simulator(window=render_mode == "human")
-            self._table = PhysicalTable(self._simulator, parks=pixels or perception)
+            self._table = PhysicalTable(parks=pixels or perception, window=render_mode == "human")
         if render_mode != "human" and not (physics and display_expected()):
             # Tools such as `check_env` try every mode that is listed.
             self.metadata = {**self.metadata, "render_modes": ["rgb_array"]}
@@ -124,6 +124,10 @@ class TabletopEnv(gymnasium.Env[Any, Any], ABC):
         return scene
 
     @property
+    def _simulator(self) -> "Simulator | None":
+        return self._table.simulator if isinstance(self._table, PhysicalTable) else None
+
+    @property
     def _episode(self) -> Episode:
         if self._current is None:
             raise gymnasium.error.ResetNeeded("call reset() first")
@@ -135,24 +139,21 @@ class TabletopEnv(gymnasium.Env[Any, Any], ABC):
         super().reset(seed=seed)
         if options:
             raise InputError(f"reset() takes no options, but got {sorted(options)}")
-        scene = self._source(int(self.np_random.integers(2**63)) if seed is None else seed)
-        if scene.buffers is None:
-            scene = scene.with_slots(self._slots)
-        scene = self._allowing(scene)
+        scene = self.dealer.drawn(int(self.np_random.integers(KEYS))) if seed is None else self.dealer.seeded(seed)
         if self._simulator:
             _require_playable(scene)
         # Spawning leaves the stream that later scenes are drawn from as it is.
         arm, camera = (self.np_random,) * 2 if self._randomization == IDEAL else self.np_random.spawn(2)
-        if self._simulator and self._overhead:
+        if isinstance(self._table, PhysicalTable) and self._overhead:
             from toro_sim.world.webcam import Webcam
 
-            self._shoot = partial(Webcam(self._overhead, scene, self._randomization, camera).picture, self._simulator)
+            self._shoot = partial(_photograph, Webcam(self._overhead, scene, self._randomization, camera), self._table)
         if self._rig and self._shoot:
             from toro_sim.envs import eyes
 
             self._eyes = eyes.Eyes(self._rig, self._shoot)
         senses, mishaps = self._eyes or TrueState(self._table), Mishaps(self._randomization, arm)
-        self._current = Episode(scene, self._rules, self._table, senses, mishaps, self._cost, self._max_steps)
+        self._current = Episode(scene, self._rules, self._table, senses, mishaps, self.cost, self.max_steps)
         self._observer.begin(scene)
         return self._observe(), self._info()
 
@@ -201,6 +202,10 @@ class TabletopEnv(gymnasium.Env[Any, Any], ABC):
             "execution_seconds": self._table.seconds,
             "scene": episode.rules.scene,
         }
+
+
+def _photograph(webcam: "Webcam", table: PhysicalTable) -> Picture:
+    return webcam.picture(table.simulator)
 
 
 def _require_playable(scene: Scene) -> None:

@@ -19,6 +19,13 @@ from toro_sim.model.shapes import Point, Pose
 _RECOVERABLE = ("illegal_action", "missed_grasp")
 
 
+def penalties(scene: Scene, cost: Cost, max_steps: int) -> tuple[float, float]:
+    """For an illegal action, and for an episode that ends unsolved."""
+    left, bottom, right, top = scene.bounds
+    dearest = cost.of(1, 2 * math.hypot(right - left, top - bottom))
+    return dearest, (max_steps + 1) * dearest
+
+
 class Episode:
     """`fault` is that of the latest step. `tool` and `distance` follow the actions' picks and places.
 
@@ -49,9 +56,8 @@ class Episode:
         self.success = self.rules.solved and not self._hopeless and not self._unfinished()
         self.terminated = self.truncated = False
         self._cost, self._steps_left = cost, max_steps
-        left, bottom, right, top = scene.bounds
-        self._dearest = cost.of(1, 2 * math.hypot(right - left, top - bottom))
-        self._forfeit = (max_steps + 1) * self._dearest
+        self._dearest, self._forfeit = penalties(scene, cost, max_steps)
+        self.stuck = self.rules.stuck
 
     def step(self, action: Any) -> float:
         """Play `action` and return its cost. Once the episode is over, nothing happens."""
@@ -61,18 +67,19 @@ class Episode:
             return 0.0
         self._steps_left -= 1
         self.fault, cost = self._hopeless, 0.0
-        if not rules.solved and not self.fault:
+        if not (rules.solved or self.fault or self.stuck):
             if isinstance(move, str):
                 self.fault, cost = Fault("illegal_action", move), self._dearest
             else:
                 cost = self._perform(move)
+                self.stuck = rules.stuck
 
         halted = self.fault is not None and self.fault.kind not in _RECOVERABLE
         if rules.solved and not halted:
             self.fault = self._table.go_to_rest() or self._unfinished()
             cost += self._cost.of(0, self._travel(rules.scene.rest.end))
             halted = self.fault is not None
-        elif not halted and rules.stuck:
+        elif not halted and self.stuck:
             self.fault, halted = Fault("dead_end", "no action is legal: every slot and open goal is blocked"), True
 
         self.success = rules.solved and not halted
@@ -109,7 +116,7 @@ class Episode:
     def _still_there(self, index: int, pose: Pose) -> bool:
         """Whether an object at `pose` counts as where the rules have it."""
         rules = self.rules
-        shape, place = rules.scene.objects[index].shape, int(rules.places[index])
+        shape, place = rules.scene.objects[index].shape, rules.places[index]
         if self._senses.tolerance.matches(shape, pose, rules.poses[index]):
             return True
         return bool(rules.at_goal[index]) and rules.scene.tolerance.matches(shape, pose, rules.table.pose(place))

@@ -33,7 +33,7 @@ class FreeRules(Rules):
         if known is None and (slot := scene.slot_at(pose, self._snap)) is not None:
             known = len(scene.objects) + slot
         # Most steps end here, with no geometry to work out.
-        if known is not None and self.mask()[self.table.encode(index, known)]:
+        if known is not None and self.legal()[self.table.encode(index, known)]:
             return Move(index, known, self.table.pose(known))
         item, footprint = scene.objects[index], Footprints([(scene.objects[index].shape, pose)])
         if known == self.places[index]:

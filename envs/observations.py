@@ -44,30 +44,34 @@ class Observer:
             parts["depth"] = spaces.Box(0, self._far, (height, width), np.float32)
             parts["segmentation"] = spaces.Box(OBSTACLE, count - 1, (height, width), np.int32)
         self.space = spaces.Dict(parts)
+        self._limits = (*self._low[:2].tolist(), *self._high[:2].tolist())
+        self._arrays: Observation = {key: np.zeros((count, 3), dtype=np.float32) for key in ("poses", "goals")}
+        self._shown: dict[str, list[Pose | None]] = {key: [None] * count for key in self._arrays}
+        if scene.slots:
+            self._arrays["slots"] = np.array([slot.xy for slot in scene.slots], dtype=np.float32)
 
     def begin(self, scene: Scene) -> None:
-        self._constant = {"goals": self._rows([item.goal for item in scene.objects])}
-        if scene.slots:
-            self._constant["slots"] = self._rows(scene.slots)[:, :2]
+        self._show("goals", [item.goal for item in scene.objects])
 
     def observe(
-        self, poses: Sequence[Pose], at_goal: NDArray[np.bool_], tool: Point, picture: Picture | None
+        self, poses: Sequence[Pose], at_goal: NDArray[np.int8], tool: Point, picture: Picture | None
     ) -> Observation:
-        return {
-            "poses": self._rows(poses),
-            "at_goal": at_goal.astype(np.int8),
-            "tool": np.array(tool, dtype=np.float32),
-            **{key: value.copy() for key, value in self._constant.items()},
-            **(self._images(picture) if picture else {}),
-        }
+        self._show("poses", poses)
+        obs = {key: value.copy() for key, value in self._arrays.items()}
+        obs["at_goal"], obs["tool"] = at_goal.copy(), np.array(tool, dtype=np.float32)
+        return obs | self._images(picture) if picture else obs
 
     def _images(self, picture: Picture) -> Observation:
         # A camera that is mounted at random may stand higher than the one that the space was made for.
         depth = np.minimum(picture.depth, self._far)
         return {"rgb": picture.rgb.copy(), "depth": depth, "segmentation": picture.segmentation.copy()}
 
-    def _rows(self, poses: Sequence[Pose]) -> NDArray[np.float32]:
-        rows = np.array(poses, dtype=float)
-        rows[:, 2] = (rows[:, 2] + 180) % 360 - 180
-        # Only an object that a collision has flung away can be out of bounds.
-        return np.clip(rows.astype(np.float32), self._low, self._high)
+    def _show(self, key: str, poses: Sequence[Pose]) -> None:
+        """Most steps change one row or none, so only those are written."""
+        shown, (left, bottom, right, top) = self._shown[key], self._limits
+        for i, pose in enumerate(poses) if poses != shown else ():
+            if pose is not shown[i]:
+                shown[i] = x, y, yaw = pose
+                if not (left <= x <= right and bottom <= y <= top):  # a collision has flung it away
+                    x, y = min(max(x, left), right), min(max(y, bottom), top)
+                self._arrays[key][i] = x, y, (yaw + 180) % 360 - 180

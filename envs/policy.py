@@ -18,11 +18,12 @@ from toro_sim.model.scene import Scene
 from toro_sim.model.shapes import Pose
 from toro_sim.planners.deadline import clock
 from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Objective, Options
+from toro_sim.planners.registry import Planner
 from toro_sim.planning import Request
 
 
 class PlannerPolicy:
-    """`policy(obs, info)` gives the next action of a planner's plan, in either environment.
+    """`policy(obs, info)` gives the next action of a planner's plan, in any of the environments.
 
     It reads only what the environment returns: poses from the observation, shapes and slots from
     `info["scene"]`. It plans again whenever the table is not as its plan expects, which also covers a new
@@ -33,7 +34,7 @@ class PlannerPolicy:
 
     def __init__(
         self,
-        planner: str = "optimal",
+        planner: str | Planner = "optimal",
         time_limit: float = DEFAULT_TIME_LIMIT,
         seed: int = 0,
         *,
@@ -51,7 +52,7 @@ class PlannerPolicy:
         self._ahead: deque[Action] = deque()
 
     def __call__(self, obs: Observation, info: dict[str, Any]) -> Any:
-        discrete = "action_mask" in info
+        obs, discrete = info.get("state", obs), "action_mask" in info
         idle = 0 if discrete else np.zeros(5)
         if info.get("fault") == "unseen":
             return idle  # there is nothing to plan on, and any action ends the episode
@@ -83,7 +84,7 @@ class PlannerPolicy:
         return legal and all(PLACEMENT.matches(item.shape, a, b) for item, a, b in poses)
 
     def _replan(self, scene: Scene, seen: list[Pose], obs: Observation, *, fresh: bool, discrete: bool) -> None:
-        self._scene, self._table, self._scaling = scene, ActionTable.of(scene), Scaling(scene)
+        self._scene, self._table, self._scaling = scene, ActionTable(scene), Scaling(scene)
         self._ahead.clear()
         self._expected = [_nominal(scene, i, pose, bool(obs["at_goal"][i])) for i, pose in enumerate(seen)]
         x, y = obs["tool"].tolist()

@@ -1,17 +1,33 @@
 """Where an environment's scenes come from."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
 
 from toro_sim.model.errors import InputError
 from toro_sim.model.files.atomic import FilePath
-from toro_sim.model.files.scene_file import load_scene
+from toro_sim.model.files.scene_loading import load_scene
 from toro_sim.model.generators import random_scene
 from toro_sim.model.scene import Scene
 from toro_sim.model.scene_check import check_scene
 from toro_sim.scenarios import DEFAULT_SCENARIO, scenario_scene
 
-SceneSource = Callable[[int], Scene]
-"""From a seed to a scene. All its scenes have the same objects, workspace and slots."""
+
+@dataclass(frozen=True)
+class SceneSource:
+    """From a seed to a scene. All its scenes have the same objects, workspace and slots."""
+
+    scenario: int | None = None
+    scene: Scene | None = None
+    objects: int = 0
+    shape: str = "cylinder"
+    density: float | None = None
+    overlap: bool = True
+
+    def __call__(self, seed: int) -> Scene:
+        if self.scene is not None:
+            return self.scene
+        if self.scenario is not None:
+            return scenario_scene(self.scenario, seed)
+        return random_scene(self.objects, shape=self.shape, density=self.density, overlap=self.overlap, seed=seed)
 
 
 def scene_source(
@@ -26,13 +42,11 @@ def scene_source(
     if sum(choice is not None for choice in (scenario, scene, objects)) > 1:
         raise InputError("choose one of a scenario, a scene and a number of objects")
     if objects is not None:
-        kind, overlapping = "cylinder" if shape is None else shape, overlap is not False
-        return lambda seed: random_scene(objects, shape=kind, density=density, overlap=overlapping, seed=seed)
+        return SceneSource(None, None, objects, "cylinder" if shape is None else shape, density, overlap is not False)
     if any(setting is not None for setting in (shape, density, overlap)):
         raise InputError("shape, density and overlap are for random scenes; give the number of objects too")
     if scene is None:
-        return lambda seed: scenario_scene(DEFAULT_SCENARIO if scenario is None else scenario, seed)
+        return SceneSource(DEFAULT_SCENARIO if scenario is None else scenario)
     if isinstance(scene, Scene):
         check_scene(scene)
-    fixed = scene if isinstance(scene, Scene) else load_scene(scene)
-    return lambda _: fixed
+    return SceneSource(scene=scene if isinstance(scene, Scene) else load_scene(scene))

@@ -1,7 +1,9 @@
 """The two ways to carry out an action: in physics, or by decree."""
 
 import math
-from typing import TYPE_CHECKING, Protocol
+from collections.abc import Callable
+from operator import methodcaller
+from typing import Protocol
 
 from toro_sim.arm.commands import execute, missed_grasp
 from toro_sim.arm.motion import PARK, Motions, estimate_travel
@@ -9,9 +11,6 @@ from toro_sim.model.fault import Fault
 from toro_sim.model.plan import Action
 from toro_sim.model.scene import Scene
 from toro_sim.model.shapes import Point, Pose
-
-if TYPE_CHECKING:
-    from toro_sim.world.simulator import Simulator
 
 
 class Table(Protocol):
@@ -32,17 +31,21 @@ class Table(Protocol):
 class IdealTable:
     """Nothing collides, and all is in reach. Its time is estimated from the arm's rated speeds."""
 
-    seconds = 0.0
+    def __init__(self, sample: Scene) -> None:
+        """For scenes with the objects of `sample`."""
+        motions = Motions(sample)
+        self._handling = [motions.estimate_handling(item.shape) for item in sample.objects]
+        self.seconds = 0.0
 
     def load(self, scene: Scene) -> None:
-        self._scene, self._motions = scene, Motions(scene)
+        self._scene = scene
         self._poses = [item.start for item in scene.objects]
         self._tool = scene.rest.start
         self.seconds = 0.0
 
     def perform(self, action: Action, *, seals: bool) -> Fault | None:
         index = self._scene.index[action.object]
-        handling = self._motions.estimate_handling(self._scene.objects[index].shape)
+        handling = self._handling[index]
         self._travel(action.pick.xy)
         if not seals:
             self.seconds += handling / 2
@@ -64,33 +67,54 @@ class IdealTable:
 
 
 class PhysicalTable:
-    """The simulated arm. With `parks` it leaves the camera's view at the start and after every action."""
+    """The simulated arm. With `parks` it leaves the camera's view at the start and after every action.
 
-    def __init__(self, simulator: "Simulator", *, parks: bool) -> None:
-        self._simulator, self._parks = simulator, parks
+    An engine cannot be copied, but every `load` builds the same world. So a copy has its own engine, and does again
+    what this one did.
+    """
+
+    def __init__(self, *, parks: bool, window: bool = False) -> None:
+        from toro_sim.world.simulator import Simulator
+
+        self.simulator, self._parks = Simulator(window=window), parks
+        self._history: list[Callable[[PhysicalTable], object]] = []
+
+    def __getstate__(self) -> tuple[bool, list[Callable[["PhysicalTable"], object]]]:
+        return self._parks, self._history
+
+    def __setstate__(self, state: tuple[bool, list[Callable[["PhysicalTable"], object]]]) -> None:
+        PhysicalTable.__init__(self, parks=state[0])
+        for event in state[1]:
+            event(self)
 
     @property
     def seconds(self) -> float:
-        return self._simulator.seconds
+        return self.simulator.seconds
 
     def load(self, scene: Scene) -> None:
+        self._history = [methodcaller("load", scene)]
         self._rest = PARK if self._parks else scene.rest.end
         self._motions = Motions(scene)
-        self._simulator.load(scene, self._motions.above(PARK if self._parks else scene.rest.start))
+        self.simulator.load(scene, self._motions.above(PARK if self._parks else scene.rest.start))
 
     def perform(self, action: Action, *, seals: bool) -> Fault | None:
-        self._simulator.leaking = not seals
-        fault = execute(self._simulator, self._motions.pick_and_place(self._tool, action))
+        self._history.append(methodcaller("perform", action, seals=seals))
+        self.simulator.leaking = not seals
+        fault = execute(self.simulator, self._motions.pick_and_place(self._tool, action))
         if self._parks and (fault is None or fault.kind == "missed_grasp"):
-            return self.go_to_rest() or fault
+            return self._withdraw() or fault
         return fault
 
     def go_to_rest(self) -> Fault | None:
-        return execute(self._simulator, self._motions.transit(self._tool, self._rest))
+        self._history.append(methodcaller("go_to_rest"))
+        return self._withdraw()
+
+    def _withdraw(self) -> Fault | None:
+        return execute(self.simulator, self._motions.transit(self._tool, self._rest))
 
     def poses(self) -> list[Pose]:
-        return self._simulator.poses()
+        return self.simulator.poses()
 
     @property
     def _tool(self) -> Point:
-        return (self._simulator.target.x, self._simulator.target.y)
+        return (self.simulator.target.x, self.simulator.target.y)

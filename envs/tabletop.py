@@ -39,6 +39,8 @@ class ToroTabletopEnv(TabletopEnv):
     or toppled object or an unreachable target, and when no action is legal. Truncated after `max_steps`, by
     default 4 an object.
 
+    **Copies.** `copy.deepcopy` and `pickle` keep the episode; with physics they play it again to get there.
+
     **Info.** `is_success`, `fault` (a kind, or "") with `fault_reason`, `action_mask`, the totals
     `action_count`, `distance` and `execution_seconds`, and the episode's `scene`.
 
@@ -46,14 +48,20 @@ class ToroTabletopEnv(TabletopEnv):
     """
 
     def action_masks(self) -> NDArray[np.bool_]:
-        """Which actions are legal now."""
-        return self._episode.rules.mask().copy()
+        """Which actions are legal now. If none is, any ends the episode, and the first is marked."""
+        episode = self._episode
+        mask = episode.rules.legal().copy()
+        if episode.stuck:
+            mask[0] = True
+        return mask
 
     def _actions(self, scene: Scene) -> gymnasium.Space[Any]:
-        return gymnasium.spaces.Discrete(ActionTable.of(scene).size)
+        return gymnasium.spaces.Discrete(ActionTable(scene).size)
 
     def _rules(self, scene: Scene) -> Rules:
         return Rules(scene)
 
     def _info(self) -> dict[str, Any]:
-        return {**super()._info(), "action_mask": self._episode.rules.mask().astype(np.int8)}
+        info = super()._info()
+        info["action_mask"] = self.action_masks().view(np.int8)
+        return info

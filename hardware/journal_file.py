@@ -15,9 +15,9 @@ from toro_sim.model.files.documents import (
     document_in,
     located,
     parse,
-    read_text,
     require_format,
 )
+from toro_sim.model.files.text import read_text
 
 FORMAT = "toro-journal/1"
 HEADER = json.dumps({"format": FORMAT}) + "\n"
@@ -91,7 +91,7 @@ def line_of(event: Event) -> str:
 
 def read_events(path: FilePath) -> list[tuple[int, Event]]:
     """Each with its line's number."""
-    *lines, tail = read_text(path).replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    *lines, tail = read_text(path).split("\n")
     try:
         document_in(tail)
         lines.append(tail)

@@ -103,6 +103,12 @@ def new_dice(rng: np.random.Generator) -> Ints:
 
 
 @helper
+def seed_dice(dice: Ints, key: int) -> None:
+    """For keys that are random themselves."""
+    dice[0] = 1 + key % (_MODULUS - 1)
+
+
+@helper
 def apart(a: complex, b: complex) -> float:
     line = a - b
     return math.sqrt(line.real * line.real + line.imag * line.imag)

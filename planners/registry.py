@@ -60,18 +60,18 @@ def find_planner(name: str) -> Planner:
     return _planners[name]
 
 
-def has_own_rule(name: str) -> bool:
-    """Whether it is a built-in planner that takes no objective."""
-    return name != "optimal" and find_planner(name) is _BUILT_IN.get(name)
+def is_built_in(name: str) -> bool:
+    return name in _BUILT_IN and _planners[name] is _BUILT_IN[name]
 
 
-def run_planner(scene: Scene, name: str, options: Options, *, check: bool) -> Plan:
+def run_planner(scene: Scene, chosen: str | Planner, options: Options, *, check: bool) -> Plan:
     """A plan that has passed the checker. Ctrl-C raises `Interrupted`, so that it ends a loop of plans too.
 
     The scene's check can be skipped: a disturbed table breaks its rules but needs a plan.
     """
     began = clock.now()
-    planner = find_planner(name)
+    planner = find_planner(chosen) if isinstance(chosen, str) else chosen
+    name = chosen if isinstance(chosen, str) else getattr(chosen, "__name__", type(chosen).__name__)
     if check:
         check_scene(scene)
     open_ended = scene.buffers is None

@@ -43,7 +43,7 @@ def choose_targets(scene: Scene) -> dict[int, int]:
                 pending.append(staying[i])
                 nudged.add(staying[i])
     if nudged:
-        cramped = {goal for pair in scene.goals.clashes(scene.clearance) for goal in pair}
+        cramped = set(scene.cramped_goals)
         cramped |= {goal for goal, _ in scene.goals.conflicts(scene.fixed, scene.clearance)}
         for goal in sorted(nudged & cramped):
             name = scene.objects[filler[goal]].id

@@ -20,13 +20,22 @@ if (_root / "pyproject.toml").is_file() and (_root / "planners" / "registry.py")
 for _name, _entry in (
     ("ToroTabletop-v0", "tabletop:ToroTabletopEnv"),
     ("ToroTabletopContinuous-v0", "continuous:ToroTabletopContinuousEnv"),
+    ("ToroTabletopGoal-v0", "goals:ToroTabletopGoalEnv"),
+    ("ToroTabletopContinuousGoal-v0", "goals:ToroTabletopContinuousGoalEnv"),
 ):
-    gymnasium.register(_name, entry_point=f"toro_sim.envs.{_entry}", order_enforce=False, disable_env_checker=True)
+    gymnasium.register(
+        _name,
+        entry_point=f"toro_sim.envs.{_entry}",
+        vector_entry_point="toro_sim.envs.vector:make_vector" if _name == "ToroTabletop-v0" else None,
+        order_enforce=False,
+        disable_env_checker=True,
+    )
 
 if TYPE_CHECKING:
     from toro_sim.arm.clock import predict_seconds
     from toro_sim.arm.commands import ArmFaultError
     from toro_sim.envs.policy import PlannerPolicy
+    from toro_sim.experiments.collect import collect
     from toro_sim.experiments.compare import compare
     from toro_sim.experiments.paper.reproduce import reproduce
     from toro_sim.experiments.plan_plot import plot_plan
@@ -46,6 +55,7 @@ if TYPE_CHECKING:
         InputError,
         InvalidPlanError,
         LimitError,
+        MissingPackageError,
         NoDisplayError,
         NoPlanError,
         PictureError,
@@ -54,7 +64,8 @@ if TYPE_CHECKING:
     )
     from toro_sim.model.fault import Fault
     from toro_sim.model.files.plan_file import load_plan, save_plan
-    from toro_sim.model.files.scene_file import load_scene, save_scene
+    from toro_sim.model.files.scene_loading import load_scene, save_scene
+    from toro_sim.model.files.schema import json_schema
     from toro_sim.model.files.trlb import load_arrangements
     from toro_sim.model.generators import random_scene
     from toro_sim.model.markers import Marker
@@ -89,6 +100,7 @@ _MODULES = {
     "arm.clock": ["predict_seconds"],
     "arm.commands": ["ArmFaultError"],
     "envs.policy": ["PlannerPolicy"],
+    "experiments.collect": ["collect"],
     "experiments.compare": ["compare"],
     "experiments.paper.reproduce": ["reproduce"],
     "experiments.plan_plot": ["plot_plan"],
@@ -108,6 +120,7 @@ _MODULES = {
         "InputError",
         "InvalidPlanError",
         "LimitError",
+        "MissingPackageError",
         "NoDisplayError",
         "NoPlanError",
         "PictureError",
@@ -116,7 +129,8 @@ _MODULES = {
     ],
     "model.fault": ["Fault"],
     "model.files.plan_file": ["load_plan", "save_plan"],
-    "model.files.scene_file": ["load_scene", "save_scene"],
+    "model.files.scene_loading": ["load_scene", "save_scene"],
+    "model.files.schema": ["json_schema"],
     "model.files.trlb": ["load_arrangements"],
     "model.generators": ["random_scene"],
     "model.markers": ["Marker"],
@@ -165,6 +179,7 @@ __all__ = [
     "Lens",
     "LimitError",
     "Marker",
+    "MissingPackageError",
     "NoDisplayError",
     "NoPlanError",
     "Obstacle",
@@ -193,6 +208,7 @@ __all__ = [
     "check_arm",
     "check_plan",
     "check_scene",
+    "collect",
     "compare",
     "default_rig",
     "dependency_graph",
@@ -202,6 +218,7 @@ __all__ = [
     "fit_lens",
     "fit_timing",
     "gcode",
+    "json_schema",
     "learn_colors",
     "load_arrangements",
     "load_plan",

@@ -11,7 +11,7 @@ from toro_sim.model.plan import Plan
 from toro_sim.model.scene import Scene
 from toro_sim.planners.anytime import Interrupted
 from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Objective, Options
-from toro_sim.planners.registry import find_planner, has_own_rule, run_planner
+from toro_sim.planners.registry import Planner, find_planner, is_built_in, run_planner
 from toro_sim.world.slots import playable_slots
 
 
@@ -19,12 +19,13 @@ from toro_sim.world.slots import playable_slots
 class Request:
     """A planner with its settings, for any number of scenes. `waits` are the seconds of a grasp and of a release."""
 
-    planner: str
+    planner: str | Planner
     options: Options
     waits: tuple[float, float] = (PUMP_SECONDS, PUMP_SECONDS)
 
     def __post_init__(self) -> None:
-        find_planner(self.planner)
+        if isinstance(self.planner, str):
+            find_planner(self.planner)
         check_waits(*self.waits)
 
     def plan(self, scene: Scene, *, check: bool) -> Plan:
@@ -69,7 +70,7 @@ def plan(
     scene leaves its buffers out, the plan's scene holds the slots that the plan uses.
     """
     request = Request(planner, Options(time_limit, seed, solver, objective), (grasp_seconds, release_seconds))
-    if objective == "time" and has_own_rule(planner):
+    if objective == "time" and planner != "optimal" and is_built_in(planner):
         raise InputError(f"{planner!r} takes no account of time; use the planner 'optimal' for that objective")
     try:
         return request.plan(with_buffer_choice(scene, buffers, slots), check=True)

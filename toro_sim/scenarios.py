@@ -5,7 +5,7 @@ from functools import cache
 from toro_sim.assets import SCENARIOS
 from toro_sim.model import generators
 from toro_sim.model.errors import InputError
-from toro_sim.model.files.scene_file import load_scene
+from toro_sim.model.files.scene_loading import load_scene
 from toro_sim.model.scene import Scene
 
 DEFAULT_SCENARIO = 3

@@ -4,13 +4,15 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from toro_sim.arm.commands import TIP_SPEED, CheckGrasp, Command, Dwell, MoveTo, Pump
 from toro_sim.arm.cup import grasp_point
 from toro_sim.arm.kinematics import WRIST_MIDDLE, radial_reach
 from toro_sim.arm.trajectory import Trapezoid
 from toro_sim.model.plan import Action, Plan
 from toro_sim.model.scene import Scene
-from toro_sim.model.shapes import Point, Pose, Shape, turn_between
+from toro_sim.model.shapes import Floats, Point, Pose, Shape, turn_between
 
 HEADROOM = 10.0
 """The mm between a carried object's underside and the tallest thing on the table."""
@@ -26,6 +28,9 @@ PARK: Point = (5.0, -200.0)
 
 _TYPICAL_ACCELERATION = 450.0
 """Of the cup in mm/s², in the middle of the paper's workspace."""
+_RAMP = TIP_SPEED / _TYPICAL_ACCELERATION
+_RAMPS = _RAMP * TIP_SPEED
+"""The seconds to reach full speed, and the mm to reach it and to stop again."""
 
 
 class Phases(NamedTuple):
@@ -97,7 +102,11 @@ class Motions:
 
 def estimate_travel(distance: float) -> float:
     """About the seconds that one sideways move takes. It needs no reach."""
-    return Trapezoid(distance, TIP_SPEED, _TYPICAL_ACCELERATION).duration
+    return _RAMP + distance / TIP_SPEED if distance > _RAMPS else 2 * math.sqrt(distance / _TYPICAL_ACCELERATION)
+
+
+def estimate_travels(distances: Floats) -> Floats:
+    return np.where(distances > _RAMPS, _RAMP + distances / TIP_SPEED, 2 * np.sqrt(distances / _TYPICAL_ACCELERATION))
 
 
 def plan_commands(plan: Plan, motions: Motions | None = None) -> Iterator[tuple[int | None, list[Command]]]:

@@ -9,6 +9,7 @@ import typer
 
 from toro_sim.cli.calibrate import calibrate
 from toro_sim.cli.check_arm import check_arm
+from toro_sim.cli.collect import collect
 from toro_sim.cli.compare import compare
 from toro_sim.cli.detect import detect
 from toro_sim.cli.emulate import emulate
@@ -20,6 +21,7 @@ from toro_sim.cli.replay import replay
 from toro_sim.cli.reproduce import reproduce
 from toro_sim.cli.run import run
 from toro_sim.cli.scene import scene
+from toro_sim.cli.schema import schema
 from toro_sim.cli.slots import slots
 from toro_sim.cli.validate import validate
 from toro_sim.cli.warm_up import warm_up
@@ -34,7 +36,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 _ON_THE_ARM = (emulate, check_arm, replay, run, fit_timing)
-for command in (compare, scene, plan, slots, render, validate, detect, calibrate, *_ON_THE_ARM, reproduce, warm_up):
+_OTHERS = (collect, reproduce, schema, warm_up)
+for command in (compare, scene, plan, slots, render, validate, detect, calibrate, *_ON_THE_ARM, *_OTHERS):
     app.command()(command)
 
 

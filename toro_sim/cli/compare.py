@@ -1,4 +1,3 @@
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +15,7 @@ from toro_sim.model.errors import InputError
 from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT
 
 _FAILURES_SHOWN = 10
+_WIDEST = 200
 
 
 def compare(
@@ -25,24 +25,36 @@ def compare(
     shape: options.ShapeName = None,
     density: options.Density = None,
     overlap: options.Overlap = None,
-    planners: Annotated[str, Option(metavar="A,B", help="Planners to play.")] = "optimal,greedy,random",
+    planners: Annotated[
+        str, Option(metavar="A,B", help="Planners to play, or your own module:name.")
+    ] = "optimal,greedy,random",
     episodes: Annotated[int | None, Option(metavar="N", help="By default 3, or 1 for each file.")] = None,
     seed: options.Seed = 0,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
-    physics: Annotated[bool, Option(help="Without it, the rules alone are played.")] = True,
+    physics: options.Physics = True,
     cost: Annotated[
         str | None, Option(metavar="GRASP,RELEASE,MOVE", help="Your cost constants; adds a cost column.")
     ] = None,
     solver: options.Solver = DEFAULT_SOLVER,
     perception: Annotated[bool, Option("--perception", help="Plan from the camera's pictures alone.")] = False,
-    randomize: Annotated[
-        bool, Option("--randomize", help="Vary light, camera pose and noise; miss grasps and misplace.")
-    ] = False,
+    randomize: options.Randomize = False,
     buffers: options.BufferChoice = None,
     objective: options.ObjectiveName = "distance",
+    regret: Annotated[bool, Option(help="Seek each scene's optimum even if 'optimal' is not played.")] = True,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Processes; by default one a core. 0 plays in this one.")
+    ] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Play on this Dask cluster.")] = None,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FOLDER", help="For CSV, JSON and a report; a run resumes from it."),
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Play planners and baselines on the same scenes in the simulator."""
+    from toro_sim.experiments.execution import cores
+    from toro_sim.experiments.exports import comparison_to_dict
+
     bar = progress_bar("episodes")
     task = bar.add_task("")
 
@@ -70,6 +82,10 @@ def compare(
             randomize=randomize,
             buffers=buffers,
             objective=objective,
+            regret=regret,
+            workers=cores() if workers is None else workers,
+            scheduler=scheduler,
+            output=output,
         )
     finally:
         if bar.live.is_started:
@@ -83,9 +99,11 @@ def compare(
     if len(failures) > _FAILURES_SHOWN:
         note(f"and {len(failures) - _FAILURES_SHOWN} more failures; --json lists all")
     if as_json:
-        print_json({"results": [asdict(result) for result in comparison.results], **asdict(comparison)})
+        print_json(comparison_to_dict(comparison))
     else:
         _print_table(comparison, ", from pixels" * perception + ", randomized" * randomize, with_cost=cost is not None)
+    if output:
+        note(f"wrote report.html, episodes.csv and results.json in {output}")
     if len(failures) == len(comparison.episodes):
         raise Exit(1)
 
@@ -105,8 +123,9 @@ def _print_table(comparison: Comparison, setting: str, *, with_cost: bool) -> No
     what = names[0] if len(names) == 1 else f"{len(names)} scenes"
     say(f"{what}, {how}{setting}; means of the successful episodes")
 
-    table = Table("planner", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    headings = ["success", "actions", "distance mm", "execution s", "planning s"]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table.add_column("planner", overflow="fold")
+    headings = ["success", "actions", "distance mm", "execution s", "planning s", "regret"]
     for heading in headings + ["cost"] * with_cost:
         table.add_column(heading, justify="right")
     for result in comparison.results:
@@ -115,6 +134,7 @@ def _print_table(comparison: Comparison, setting: str, *, with_cost: bool) -> No
             (result.mean_distance, 0),
             (result.mean_execution_seconds, 1),
             (result.mean_planning_seconds, 3),
+            (result.mean_regret, 2),
             *[(result.mean_cost, 2)] * with_cost,
         ]
         table.add_row(
@@ -122,7 +142,11 @@ def _print_table(comparison: Comparison, setting: str, *, with_cost: bool) -> No
             f"{round(result.success_rate * result.episodes)}/{result.episodes}",
             *("-" if value is None else f"{value:.{digits}f}" for value, digits in means),
         )
-    Console(highlight=False).print(table)
+    console = Console(highlight=False)
+    console.width = console.width if console.is_terminal else _WIDEST
+    console.print(table)
+    if any(result.regret_episodes for result in comparison.results):
+        say("regret is the cost above the optimum, on the scenes where that is proven")
     if any(0 < result.success_rate < 1 for result in comparison.results):
         say("some episodes failed, so these means are not over the same scenes")
     for result in comparison.results:

@@ -1,27 +1,29 @@
-"""Plays planners on the same seeded scenes, through the Gymnasium environment."""
+"""Plays planners on the same seeded scenes."""
 
+import logging
 from collections.abc import Callable, Sequence
-from functools import lru_cache
-from itertools import product
+from contextlib import closing
+from dataclasses import replace
 from os import PathLike
-from typing import Any
+from pathlib import Path
 
-import gymnasium
-
-from toro_sim.arm.reach import why_unplayable
-from toro_sim.envs.policy import PlannerPolicy
-from toro_sim.envs.sources import SceneSource, scene_source
+from toro_sim.envs.sources import scene_source
+from toro_sim.experiments.contenders import Contender
+from toro_sim.experiments.execution import played
+from toro_sim.experiments.exports import save_csv, save_json
+from toro_sim.experiments.ledger import Ledger, key_of, settings_of
 from toro_sim.experiments.results import Comparison, Episode
-from toro_sim.model.buffers import Buffers, with_buffer_choice
+from toro_sim.experiments.trials import Conditions, Played, Trial, staged
+from toro_sim.model.buffers import Buffers
 from toro_sim.model.cost import Cost
-from toro_sim.model.errors import InputError, InvalidPlanError, NoPlanError, ReachError
+from toro_sim.model.errors import InputError
 from toro_sim.model.files.atomic import FilePath
-from toro_sim.model.randomization import Randomization
+from toro_sim.model.randomization import IDEAL, Randomization, as_randomization
 from toro_sim.model.scene import Scene
 from toro_sim.planners.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Objective, Options
-from toro_sim.planners.registry import find_planner
 from toro_sim.scenarios import DEFAULT_SCENARIO
-from toro_sim.world.slots import playable_slots
+
+_log = logging.getLogger(__name__)
 
 DEFAULT_PLANNERS = ("optimal", "greedy", "random")
 DEFAULT_EPISODES = 3
@@ -47,95 +49,106 @@ def compare(
     randomize: Randomization | bool = False,
     buffers: Buffers | None = None,
     objective: Objective = "distance",
+    regret: bool = False,
+    workers: int = 0,
+    scheduler: str | None = None,
+    output: FilePath | None = None,
 ) -> Comparison:
     """Play each planner on given scenes, a scenario (by default 3) or random scenes.
 
     Episode k uses `seed` + k for the scene and the planner. `episodes` counts for each given scene, where it
-    defaults to 1; otherwise to 3. A scene that the arm cannot handle is played without physics, and noted. A
-    planner without a plan fails its episode. `on_progress` gets the episodes done and their total.
+    defaults to 1; otherwise to 3. A scene that the arm cannot handle is played without physics, and noted. A name
+    may be `module:name`, for a planner or a policy of your own. One that has no plan, crashes or overruns fails its
+    episode. `on_progress` gets the episodes done and their total.
 
     `perception` and `randomize` are the environment's. All planners meet the same light, camera and run of slips.
     `buffers` and `objective` are those of `plan`; buffers on the table are played in the continuous environment.
+    `regret` seeks each scene's optimum even where no episode of "optimal" gives it.
+
+    Episodes are played in this process, in that many `workers`, or on the Dask cluster at `scheduler`. The folder
+    `output` gets them as they come, and the reports at the end; those that it has already are not played again.
     """
     if isinstance(scenes, Scene | str | PathLike):
         scenes = [scenes]
-    planners = list(dict.fromkeys(planners))
-    if not planners:
+    contenders = [Contender.named(name) for name in dict.fromkeys(planners)]
+    if not contenders:
         raise InputError("name at least one planner")
-    for planner in planners:
-        find_planner(planner)
-    Options(time_limit, seed, solver, objective)
+    options = Options(time_limit, seed, solver, objective)
+    conditions = Conditions(options, physics, cost or Cost(), perception, as_randomization(randomize), buffers)
     if perception and not physics:
         raise InputError("perception needs physics, since the camera looks at the simulated table")
     if episodes is None:
         episodes = 1 if scenes else DEFAULT_EPISODES
     if episodes < 1:
         raise InputError(f"episodes must be 1 or more, not {episodes}")
+    if workers < 0:
+        raise InputError(f"workers must be 0 or more, not {workers}")
 
-    sources: list[tuple[str, SceneSource]] = []
+    ideal = not perception and conditions.randomize == IDEAL
+    seeks = regret and objective == "distance" and not (ideal and "optimal" in planners)
+    rounds: list[list[Trial]] = []
     generated = f"{objects} random objects" if objects else f"scenario {scenario or DEFAULT_SCENARIO}"
     for number, given in enumerate(scenes or [None], start=1):
         name = f"scene {number}" if isinstance(given, Scene) else str(given or generated)
-        # The first scene is made here to check the settings, and a dense one takes seconds: keep it for its episode.
-        source: SceneSource = lru_cache(maxsize=1)(scene_source(scenario, given, objects, shape, density, overlap))
-        if not source(seed).objects:
+        source = scene_source(scenario, given, objects, shape, density, overlap)
+        if not staged(source, seed, conditions)[0].objects:
             raise InputError(f"{name}: the scene has no objects, so there is nothing to compare")
-        sources.append((name, source))
+        for one in range(seed, seed + episodes):
+            trials = [
+                Trial(who, name, source, one, conditions, filmed=bool(output and not rounds)) for who in contenders
+            ]
+            rounds.append(trials + [Trial(Contender("optimal"), name, source, one, conditions, reference=True)] * seeks)
 
-    report = on_progress or (lambda done, total: None)
-    total = len(sources) * episodes * len(planners)
-    cost = cost or Cost()
-    played: list[Episode] = []
-    notes: dict[str, str] = {}
-    report(0, total)
-    for (name, source), episode_seed in product(sources, range(seed, seed + episodes)):
-        scene = with_buffer_choice(source(episode_seed), buffers)
-        scene = scene.with_slots(playable_slots(scene, in_view=perception))
-        hindrance = why_unplayable(scene) if physics else None
-        if hindrance and perception:
-            raise ReachError(f"{name}: perception needs physics, but {hindrance}")
-        if hindrance:
-            notes.setdefault(name, f"{name}: played without physics, because {hindrance}")
-        with_physics = physics and not hindrance
-        with gymnasium.make(
-            "ToroTabletopContinuous-v0" if scene.uses_table else "ToroTabletop-v0",
-            scene=scene,
-            physics=with_physics,
-            cost=cost,
-            perception=perception,
-            randomize=randomize,
-        ) as env:
-            for planner in planners:
-                policy = PlannerPolicy(planner, time_limit, episode_seed, solver=solver, objective=objective)
-                failure, info = _play(env, policy, episode_seed)
-                proven = not failure and policy.plans_made == 1 and policy.plan and policy.plan.status == "optimal"
-                played.append(
-                    Episode(
-                        planner=planner,
-                        scene=name,
-                        seed=episode_seed,
-                        physics=with_physics,
-                        failure=failure,
-                        actions=info["action_count"],
-                        distance=info["distance"],
-                        cost=cost.of(info["action_count"], info["distance"]),
-                        execution_seconds=info["execution_seconds"],
-                        planning_seconds=policy.planning_seconds,
-                        proven_optimal=bool(proven),
-                    )
-                )
-                report(len(played), total)
-    return Comparison(tuple(played), tuple(notes.values()))
+    ledger = None if output is None else Ledger(Path(output), conditions)
+    results = _results(rounds, ledger, workers, scheduler, on_progress or (lambda done, total: None))
+    listed = (episode for some in results for episode in _with_regret(some, len(contenders), ideal=ideal))
+    notes = {result.episode.scene: result.note for some in results[::-1] for result in some if result.note}
+    comparison = Comparison(tuple(listed), tuple(notes.values())[::-1])
+    if output is not None:
+        from toro_sim.experiments.report.page import save_page
+
+        save_json(comparison, Path(output) / "results.json")
+        save_csv(comparison, Path(output) / "episodes.csv")
+        save_page(comparison, results[0], settings_of(conditions), Path(output) / "report.html")
+    return comparison
 
 
-def _play(env: gymnasium.Env[Any, Any], policy: PlannerPolicy, seed: int) -> tuple[str, dict[str, Any]]:
-    """Why the episode failed, if it did, and its last info."""
-    obs, info = env.reset(seed=seed)
-    while True:
-        try:
-            action = policy(obs, info)
-        except (NoPlanError, InvalidPlanError) as error:
-            return str(error), info
-        obs, _, terminated, truncated, info = env.step(action)
-        if terminated or truncated:
-            return info["fault_reason"] if terminated else "not finished within the step limit", info
+def _results(
+    rounds: list[list[Trial]],
+    ledger: Ledger | None,
+    workers: int,
+    scheduler: str | None,
+    report: Callable[[int, int], None],
+) -> list[list[Played]]:
+    keys = [[key_of(trial) for trial in trials] for trials in rounds]
+    wanted = {
+        key: trial for row, trials in zip(keys, rounds, strict=True) for key, trial in zip(row, trials, strict=True)
+    }
+    results = {key: result for key, result in ledger.known.items() if key in wanted} if ledger else {}
+    if results:
+        _log.info("%d of %d episodes were played before, and are kept", len(results), len(wanted))
+    report(len(results), len(wanted))
+    with closing(played([trial for key, trial in wanted.items() if key not in results], workers, scheduler)) as ends:
+        for trial, result in ends:
+            results[key_of(trial)] = result
+            if ledger:
+                ledger.add(trial, result)
+            report(len(results), len(wanted))
+    return [[results[key] for key in row] for row in keys]
+
+
+def _with_regret(results: list[Played], count: int, *, ideal: bool) -> list[Episode]:
+    """The first `count` episodes on one scene. Any further one is a reference."""
+    episodes = [result.episode for result in results]
+    best = next((e for e in episodes[0 if ideal else count :] if e.planner == "optimal" and e.proven_optimal), None)
+    return [
+        replace(
+            e,
+            regret_actions=e.actions - best.actions,
+            regret_distance=round(e.distance - best.distance, 6) + 0,
+            regret=round(e.cost - best.cost, 9) + 0,
+        )
+        if best and not e.failure
+        else e
+        for e in episodes[:count]
+    ]

@@ -13,6 +13,7 @@ import shapely
 from toro_sim.model.colors import OBSTACLE_COLOR, rgb
 from toro_sim.model.errors import InputError
 from toro_sim.model.files.atomic import FilePath, check_writable, replacing
+from toro_sim.model.names import shortened
 from toro_sim.model.plan import Plan, poses_after
 from toro_sim.model.scene import DEFAULT_COLOR, with_poses
 from toro_sim.model.shapes import Floats, Pose, Shape
@@ -56,7 +57,7 @@ def plot_plan(plan: Plan, path: FilePath) -> None:
     title = (
         f"{plan.action_count} actions, {plan.distance:.0f} mm; status: {plan.status}; planner: {plan.planner or '-'}"
     )
-    figure.suptitle(_short(title, 100), parse_math=False)
+    figure.suptitle(shortened(title, 100), parse_math=False)
     keys = {
         "start": Patch(facecolor=_FAINT, alpha=0.5),
         "goal": Patch(fill=False, edgecolor=_INK),
@@ -70,11 +71,6 @@ def plot_plan(plan: Plan, path: FilePath) -> None:
     with replacing(path) as scratch, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a letter that the font lacks is drawn as a box
         figure.savefig(scratch, format=suffix, dpi=110)
-
-
-def _short(text: str, most: int = _LONGEST_NAME) -> str:
-    text = "".join(character if character.isprintable() else " " for character in text)
-    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def _colors(plan: Plan) -> list[Any]:
@@ -163,7 +159,7 @@ def _draw_graph(axes: "Axes", plan: Plan) -> None:
     parked = points[[times > 1 for times in moves.values()]]
     axes.scatter(parked[:, 0], parked[:, 1], s=2.2 * size, facecolors="none", edgecolors=_PARKED, linewidths=2)
     for v in moves if count <= _MOST_LABELS else ():
-        name, below = _short(scene.objects[v].id), (0, -0.8 * math.sqrt(size) - 2)
+        name, below = shortened(scene.objects[v].id, _LONGEST_NAME), (0, -0.8 * math.sqrt(size) - 2)
         style: dict[str, Any] = {"ha": "center", "va": "top", "fontsize": 8 if count < 40 else 6, "parse_math": False}
         axes.annotate(name, where[v], below, textcoords="offset points", **style)
 

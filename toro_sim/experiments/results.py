@@ -4,10 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import fmean
 
+from toro_sim.experiments.intervals import mean_interval
+
+MEASURES = {"actions": "actions", "distance": "distance mm", "execution_seconds": "execution s"}
+
 
 @dataclass(frozen=True)
 class Episode:
-    """One planner on one scene. `failure` is empty on success."""
+    """One planner on one scene. `failure` is empty on success.
+
+    The regrets are its actions, distance and cost less those of the optimum. They are None unless it succeeded and
+    that optimum is proven.
+    """
 
     planner: str
     scene: str
@@ -20,6 +28,9 @@ class Episode:
     execution_seconds: float
     planning_seconds: float
     proven_optimal: bool
+    regret_actions: int | None = None
+    regret_distance: float | None = None
+    regret: float | None = None
 
 
 @dataclass(frozen=True)
@@ -27,7 +38,7 @@ class Summary:
     """One planner over all its episodes.
 
     Planning time is the mean of all; the other means are over those that succeeded, since giving up early
-    would look cheap, and are None if none did.
+    would look cheap, and are None if none did. Those of the regrets are over `regret_episodes`.
     """
 
     planner: str
@@ -39,6 +50,23 @@ class Summary:
     mean_execution_seconds: float | None
     mean_planning_seconds: float
     proven_optimal: int
+    regret_episodes: int = 0
+    mean_regret_actions: float | None = None
+    mean_regret_distance: float | None = None
+    mean_regret: float | None = None
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A planner's `measure` less the baseline's, over the scenes that both solved, with its 95% interval."""
+
+    planner: str
+    baseline: str
+    measure: str
+    pairs: int
+    mean: float
+    low: float | None
+    high: float | None
 
 
 @dataclass(frozen=True)
@@ -50,15 +78,30 @@ class Comparison:
 
     @property
     def results(self) -> list[Summary]:
+        return [_summarize(episodes) for episodes in self._by_planner()]
+
+    @property
+    def differences(self) -> list[Difference]:
+        """Of each planner from the first."""
+        found, groups = [], self._by_planner()
+        for episodes in groups[1:]:
+            pairs = [(a, b) for a, b in zip(episodes, groups[0], strict=False) if not a.failure and not b.failure]
+            for measure in MEASURES if pairs else ():
+                interval = mean_interval([getattr(a, measure) - getattr(b, measure) for a, b in pairs])
+                found.append(Difference(episodes[0].planner, groups[0][0].planner, measure, len(pairs), *interval))
+        return found
+
+    def _by_planner(self) -> list[list[Episode]]:
         planners = dict.fromkeys(episode.planner for episode in self.episodes)
-        return [_summarize([e for e in self.episodes if e.planner == planner]) for planner in planners]
+        return [[episode for episode in self.episodes if episode.planner == planner] for planner in planners]
 
 
 def _summarize(episodes: list[Episode]) -> Summary:
     solved = [episode for episode in episodes if not episode.failure]
 
-    def mean(measure: Callable[[Episode], float]) -> float | None:
-        return fmean(map(measure, solved)) if solved else None
+    def mean(measure: Callable[[Episode], float | None]) -> float | None:
+        values = [value for value in map(measure, solved) if value is not None]
+        return fmean(values) if values else None
 
     return Summary(
         planner=episodes[0].planner,
@@ -70,4 +113,8 @@ def _summarize(episodes: list[Episode]) -> Summary:
         mean_execution_seconds=mean(lambda episode: episode.execution_seconds),
         mean_planning_seconds=fmean(episode.planning_seconds for episode in episodes),
         proven_optimal=sum(episode.proven_optimal for episode in episodes),
+        regret_episodes=sum(episode.regret is not None for episode in episodes),
+        mean_regret_actions=mean(lambda episode: episode.regret_actions),
+        mean_regret_distance=mean(lambda episode: episode.regret_distance),
+        mean_regret=mean(lambda episode: episode.regret),
     )

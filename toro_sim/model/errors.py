@@ -29,5 +29,9 @@ class NoDisplayError(ToroError, RuntimeError):
     """A window was asked for where none can be opened."""
 
 
+class MissingPackageError(ToroError, ImportError):
+    """A feature needs a package that is not installed; the message says how to get it."""
+
+
 class LimitError(NoPlanError):
     """A method ran out of time before it had an answer, or refused a problem that would exhaust memory."""

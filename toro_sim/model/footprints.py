@@ -6,7 +6,7 @@ distance alone can tell touching from overlapping.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -17,6 +17,7 @@ from toro_sim.model.shapes import Cylinder, Floats, Pose, Shape
 
 TOUCH = 1e-6
 """Footprints that reach this many mm into each other only touch; it absorbs floating-point rounding."""
+_MOST_PAIRS, _LARGEST_BATCH = 100_000, 100
 
 
 @lru_cache(maxsize=4096)
@@ -57,16 +58,29 @@ class Footprints:
 
     def conflicts(self, others: "Footprints", clearance: float = 0.0) -> list[tuple[int, int]]:
         """The sorted pairs (one of these, one of `others`) that overlap or are nearer than `clearance`."""
+        return list(self.each_conflict(others, clearance))
+
+    def each_conflict(self, others: "Footprints", clearance: float = 0.0) -> Iterator[tuple[int, int]]:
+        """The same, found a batch at a time, so that the first comes quickly even if all lie on one spot."""
         if not len(self._cores) or not len(others._cores):
-            return []
-        mine, theirs = others._tree.query(self._boxes(clearance) if clearance else self._tree.geometries)
-        gaps = shapely.distance(self._cores[mine], others._cores[theirs])
-        close = gaps - self._radii[mine] - others._radii[theirs] < clearance - TOUCH
-        return sorted(zip(mine[close].tolist(), theirs[close].tolist(), strict=True))
+            return
+        boxes = self._boxes(clearance) if clearance else self._tree.geometries
+        batch = max(1, _MOST_PAIRS // len(others._cores))
+        first = 0
+        while first < len(boxes):
+            mine, theirs = others._tree.query(boxes[first : first + batch])
+            mine += first
+            gaps = shapely.distance(self._cores[mine], others._cores[theirs])
+            close = gaps - self._radii[mine] - others._radii[theirs] < clearance - TOUCH
+            yield from sorted(zip(mine[close].tolist(), theirs[close].tolist(), strict=True))
+            first, batch = first + batch, batch * (2 if len(mine) < _MOST_PAIRS // 4 and batch < _LARGEST_BATCH else 1)
+
+    def each_clash(self, clearance: float = 0.0) -> Iterator[tuple[int, int]]:
+        return ((a, b) for a, b in self.each_conflict(self, clearance) if a < b)
 
     def clashes(self, clearance: float = 0.0) -> list[tuple[int, int]]:
         """The pairs in conflict among these footprints, each once."""
-        return [(a, b) for a, b in self.conflicts(self, clearance) if a < b]
+        return list(self.each_clash(clearance))
 
     def inside(self, region: shapely.Polygon) -> NDArray[np.bool_]:
         """Which footprints lie wholly in `region`."""

@@ -33,7 +33,7 @@ SHAPES: dict[str, tuple[Shape, ...]] = {
 _ROOMY = 0.25
 """With no density given, objects keep their size unless they would cover more of the workspace than this."""
 _DENSEST = 0.7
-_GAP = 0.02
+GAP = 0.02
 """The least gap between generated objects, as a share of their size."""
 
 
@@ -71,7 +71,7 @@ def random_scene(
     scale = math.sqrt((density or min(covered, _ROOMY / arrangements)) / covered)
     kinds = tuple(_scaled(kind, scale) for kind in kinds)
     shapes = [kinds[i % len(kinds)] for i in range(objects)]
-    gap = _GAP * kinds[0].extent
+    gap = GAP * kinds[0].extent
     if overlap:
         starts, goals = (scatter(shapes, workspace, rng, gap=gap) for _ in range(2))
     else:

@@ -147,6 +147,15 @@ class Scene:
         return self.goals.conflicts(self.starts, self.clearance)
 
     @cached_property
+    def cramped_goals(self) -> dict[int, list[int]]:
+        """For each goal within the clearance of others, those; a scene may have such if all start filled."""
+        cramped = defaultdict(list)
+        for a, b in self.goals.clashes(self.clearance) if self.clearance else ():
+            cramped[a].append(b)
+            cramped[b].append(a)
+        return dict(cramped)
+
+    @cached_property
     def fills(self) -> list[int | None]:
         """For each object, whose goal it fills at its start, if any."""
         near = self._starts_near(self._goal_points)
@@ -236,3 +245,24 @@ def with_poses(scene: Scene, which: str, poses: Mapping[int, Pose]) -> Scene:
         change: dict[str, Any] = {which: pose}
         objects[index] = replace(objects[index], **change)
     return replace(scene, objects=tuple(objects))
+
+
+def rearranged(
+    scene: Scene, starts: Sequence[Pose], goals: Sequence[Pose] | None, overlaps: list[tuple[int, int]]
+) -> Scene:
+    """`scene` with other poses, built in a few microseconds because nothing is checked or worked out again.
+
+    No start may be at its goal or in a slot, and `overlaps` must be right.
+    """
+    objects = []
+    for item, start, goal in zip(scene.objects, starts, goals or [item.goal for item in scene.objects], strict=True):
+        objects.append(moved := object.__new__(SceneObject))
+        vars(moved).update(vars(item), start=start, goal=goal)
+    other, kept = object.__new__(Scene), _SAME_OBJECTS if goals else _SAME_GOALS
+    vars(other).update({name: getattr(scene, name) for name in kept}, objects=tuple(objects), overlaps=overlaps)
+    vars(other).update(fills=[None] * len(objects), parked={})
+    return other
+
+
+_SAME_OBJECTS = (*(part.name for part in fields(Scene)), "index", "peers", "extent", "bounds")
+_SAME_GOALS = (*_SAME_OBJECTS, "cramped_goals")

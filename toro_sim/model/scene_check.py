@@ -23,9 +23,9 @@ def _check_arrangements(scene: Scene) -> None:
             if not inside and not (name == "start" and i in scene.parked):
                 pose = getattr(scene.objects[i], name)
                 raise InputError(f"at its {name} {pose}, {ids[i]!r} is not wholly inside the workspace")
-        for a, b in footprints.clashes():
+        for a, b in footprints.each_clash():
             raise InputError(f"the {name}s of {ids[a]!r} and {ids[b]!r} overlap")
-        for a, b in footprints.conflicts(scene.fixed):
+        for a, b in footprints.each_conflict(scene.fixed):
             raise InputError(f"the {name} of {ids[a]!r} overlaps obstacles[{b}]")
 
 
@@ -34,10 +34,10 @@ def _check_clearance(scene: Scene) -> None:
     ids = [item.id for item in scene.objects]
     filled = set(scene.fills)
     rule = f"the clearance of {scene.clearance:g} mm"
-    for a, b in scene.goals.clashes(scene.clearance):
+    for a, b in scene.goals.each_clash(scene.clearance):
         if not {a, b} <= filled:
             raise InputError(f"the goals of {ids[a]!r} and {ids[b]!r} are closer than {rule}")
-    for a, b in scene.goals.conflicts(scene.fixed, scene.clearance):
+    for a, b in scene.goals.each_conflict(scene.fixed, scene.clearance):
         if a not in filled:
             raise InputError(f"the goal of {ids[a]!r} is closer to obstacles[{b}] than {rule}")
 
@@ -45,6 +45,10 @@ def _check_clearance(scene: Scene) -> None:
 def check_slots(scene: Scene) -> None:
     shapes = Counter(item.shape for item in scene.objects)
     around = {"start": scene.starts, "goal": scene.goals, "obstacle": scene.fixed}
+
+    if len(scene.objects) > 1 and (twice := [slot for slot, count in Counter(scene.slots).items() if count > 1]):
+        a, b = [k for k, slot in enumerate(scene.slots) if slot == twice[0]][:2]
+        raise InputError(f"buffers[{a}] and buffers[{b}] are too close to hold an object each")
 
     # Most slots are clear even for a disc that covers every shape; only the rest are tried shape by shape.
     discs = scene.slot_discs
@@ -54,13 +58,13 @@ def check_slots(scene: Scene) -> None:
     placed = Footprints((shape, scene.slots[slot]) for slot, shape in trials)
 
     for name, others in around.items():
-        for trial, other in placed.conflicts(others, scene.clearance):
+        for trial, other in placed.each_conflict(others, scene.clearance):
             slot = trials[trial][0]
             if name == "start" and scene.parked.get(other) == slot:
                 continue
             what = f"obstacles[{other}]" if name == "obstacle" else f"the {name} of {scene.objects[other].id!r}"
             raise InputError(f"an object in buffers[{slot}] would be too close to {what}; move the slot away")
-    for a, b in placed.clashes(scene.clearance):
+    for a, b in placed.each_clash(scene.clearance):
         (slot_a, shape_a), (slot_b, shape_b) = trials[a], trials[b]
         if slot_a != slot_b and (shape_a != shape_b or shapes[shape_a] > 1):
             raise InputError(f"buffers[{slot_a}] and buffers[{slot_b}] are too close to hold an object each")

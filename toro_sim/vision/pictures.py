@@ -15,6 +15,7 @@ from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
 
 from toro_sim.model.errors import InputError, PictureError
 from toro_sim.model.files.atomic import FilePath
+from toro_sim.model.files.limits import MOST_PIXELS
 from toro_sim.vision.lens import Pixels, size_of
 from toro_sim.vision.rig import Rig
 
@@ -59,17 +60,23 @@ def read_photo(path: FilePath | BinaryIO) -> Photo:
             warnings.simplefilter("ignore")  # damaged metadata does not matter
             warnings.simplefilter("error", Image.DecompressionBombWarning)
             with Image.open(path, formats=_FORMATS) as image:
+                _require_size(*image.size)
                 orientation = image.getexif().get(ExifTags.Base.Orientation, 1)
                 upright = _rgb(ImageOps.exif_transpose(image))
                 return Photo(upright, _rgb(image) if orientation in _TURNED else upright)
     except UnidentifiedImageError:
         raise PictureError(f"not a picture that can be read; save it as PNG or JPEG, or as {VIDEOS[0]}") from None
     except (Image.DecompressionBombError, Image.DecompressionBombWarning):
-        raise PictureError(f"the picture has over {Image.MAX_IMAGE_PIXELS} pixels; scale it down") from None
+        raise PictureError(f"the picture has over {MOST_PIXELS:,} pixels; scale it down") from None
     except InputError:
         raise
     except (OSError, SyntaxError, ValueError) as error:
         raise PictureError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+
+
+def _require_size(width: float, height: float) -> None:
+    if width * height > MOST_PIXELS:
+        raise PictureError(f"the picture has over {MOST_PIXELS:,} pixels; scale it down")
 
 
 def _rgb(image: Image.Image) -> Pixels:
@@ -101,6 +108,7 @@ def video_frames(path: FilePath, start: float = 0.0, every: float = 0.25) -> Ite
         raise PictureError("cannot be read: there is no such file")
     due, seconds = start, None
     with capturing(str(Path(path).resolve())) as capture:
+        _require_size(capture.get(cv2.CAP_PROP_FRAME_WIDTH), capture.get(cv2.CAP_PROP_FRAME_HEIGHT))
         while capture.grab():
             seconds = capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
             if seconds >= due - 1e-6:

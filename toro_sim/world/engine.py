@@ -8,7 +8,7 @@ from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
-from toro_sim.model.errors import NoDisplayError
+from toro_sim.model.errors import MissingPackageError, NoDisplayError
 from toro_sim.world.display import display_available
 
 METRE = 10.0
@@ -38,8 +38,14 @@ def _silenced() -> Iterator[None]:
             os.close(copy)
 
 
-with _silenced():
-    import pybullet
+try:
+    with _silenced():
+        import pybullet
+except ImportError as missing:
+    raise MissingPackageError(
+        f"physics needs PyBullet ({missing}); install it with `pip install pybullet`. Planning works without it, as do "
+        "physics=False, --no-physics and --geometry-only"
+    ) from missing
 
 bullet: Any = pybullet
 """For its constants and pure functions; all else goes through an `Engine`."""

@@ -1,21 +1,27 @@
-"""JSON in and out: the one place that decodes users' files and words their errors."""
+"""JSON in and out, and the wording of errors in users' files."""
 
 import difflib
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from toro_sim.model.errors import InputError
 from toro_sim.model.files.atomic import FilePath, replacing
+from toro_sim.model.files.limits import DEEPEST, too_deep
+from toro_sim.model.files.text import read_text
+from toro_sim.model.shapes import MIN_SIZE
 
 Document = dict[str, Any]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Numbers = tuple[Number, ...]
+# The values' own classes check these, with better words. The limits here are for the published schema.
+Pair = Annotated[Numbers, Field(json_schema_extra={"minItems": 2, "maxItems": 2})]
+PoseEntry = Annotated[Numbers, Field(json_schema_extra={"minItems": 2, "maxItems": 3})]
+Length = Annotated[Number, Field(json_schema_extra={"minimum": MIN_SIZE})]
 
 _WORDING = {
     "missing": "is missing",
@@ -30,19 +36,22 @@ _WORDING = {
 }
 
 
+def suggestion(word: str, known: Collection[str]) -> str:
+    close = difflib.get_close_matches(word.strip().lower()[:100], known, n=1)
+    return f"did you mean {close[0]!r}?" if close else f"known: {', '.join(known)}"
+
+
 class Entry(BaseModel):
     """One JSON object of a file. A key that it does not know is refused, never ignored."""
 
-    model_config: ClassVar[ConfigDict] = ConfigDict(coerce_numbers_to_str=True, defer_build=True)
+    model_config: ClassVar[ConfigDict] = ConfigDict(coerce_numbers_to_str=True, defer_build=True, extra="forbid")
 
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
         if isinstance(data, dict):
             for key in sorted(data.keys() - cls.model_fields.keys()):
-                close = difflib.get_close_matches(key.strip().lower(), cls.model_fields, n=1)
-                hint = f"did you mean {close[0]!r}?" if close else f"known: {', '.join(cls.model_fields)}"
-                raise InputError(f"unknown key {key!r}; {hint}")
+                raise InputError(f"unknown key {key!r}; {suggestion(key, cls.model_fields)}")
         return data
 
 
@@ -66,6 +75,8 @@ def parse(model: type[ModelT], document: Document) -> ModelT:
         message = _WORDING.get(error["type"], error["msg"].removeprefix("Value error, "))
         if error["type"] == "union_tag_invalid":
             message = f"kind must be one of {error['ctx']['expected_tags']}, not {error['ctx']['tag']!r}"
+        elif error["type"] == "union_tag_not_found" and (close := difflib.get_close_matches("kind", error["input"], 1)):
+            message = f"unknown key {close[0]!r}; did you mean 'kind'?"
         where = _path(document, error["loc"])
         raise InputError(f"{where}: {message}" if where else message) from None
 
@@ -85,28 +96,13 @@ def read_document(path: FilePath) -> Document:
     return document_in(read_text(path))
 
 
-def read_text(path: FilePath) -> str:
-    """A JSON file in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
-    try:
-        raw = Path(path).read_bytes()
-        text = raw.decode(json.detect_encoding(raw))
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror or error}") from None
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line} is not Unicode text; save the file as UTF-8") from None
-    if not text.strip():
-        raise InputError("the file is empty")
-    return text
-
-
 def document_in(text: str) -> Document:
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
     except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
+        raise too_deep() from None
     except InputError:
         raise
     except ValueError:
@@ -122,6 +118,24 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> Document:
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
         raise InputError(f"the key {key!r} is given twice in one object")
     return document
+
+
+def tidied(value: Any, depth: int = 0) -> Any:
+    """With all keys, and the words that the format defines, trimmed and in lower case. An editor's `$schema` goes."""
+    if depth > DEEPEST:
+        raise too_deep()
+    if isinstance(value, list):
+        return [tidied(part, depth + 1) if isinstance(part, list | dict) else part for part in value]
+    pairs = []
+    for name, part in value.items():
+        key = name.strip().lower()
+        if isinstance(part, list | dict):
+            part = tidied(part, depth + 1)
+        elif isinstance(part, str) and key in ("kind", "format", "to"):
+            part = part.strip().lower()
+        if depth or key != "$schema":
+            pairs.append((key, part))
+    return _without_repeats(pairs)
 
 
 def require_format(document: Document, expected: str) -> None:

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from toro_sim.model.files.documents import Document, Entry, Number, Numbers, located
+from toro_sim.model.files.documents import Document, Entry, Length, Numbers, Pair, PoseEntry, located
+from toro_sim.model.files.limits import MOST_CORNERS, require_count
 from toro_sim.model.scene import Obstacle
 from toro_sim.model.shapes import DEFAULT_HEIGHT, Box, Cylinder, Polygon, Pose, as_pose
 from toro_sim.model.workspace import Rectangle, Sector
@@ -32,32 +33,36 @@ class _Kind(Entry):
 
 class _Cylinder(_Kind):
     kind: Literal["cylinder"]
-    radius: Number
-    height: Number = DEFAULT_HEIGHT
+    radius: Length
+    height: Length = DEFAULT_HEIGHT
 
 
 class _Box(_Kind):
     kind: Literal["box"]
-    size: Numbers
-    height: Number = DEFAULT_HEIGHT
+    size: Pair
+    height: Length = DEFAULT_HEIGHT
 
 
 class _Polygon(_Kind):
     kind: Literal["polygon"]
-    points: tuple[Numbers, ...]
-    height: Number = DEFAULT_HEIGHT
+    points: tuple[Pair, ...]
+    height: Length = DEFAULT_HEIGHT
+
+    def build(self) -> Any:
+        require_count("corners", self.points, MOST_CORNERS)
+        return super().build()
 
 
 class _Sector(_Kind):
     kind: Literal["sector"]
-    radius: Numbers
-    angle: Numbers
+    radius: Pair
+    angle: Pair
 
 
 class _Rectangle(_Kind):
     kind: Literal["rectangle"]
-    x: Numbers
-    y: Numbers
+    x: Pair
+    y: Pair
 
 
 ShapeEntry = Annotated[_Cylinder | _Box | _Polygon, Field(discriminator="kind")]
@@ -66,7 +71,7 @@ WorkspaceEntry = Annotated[_Sector | _Rectangle, Field(discriminator="kind")]
 
 class ObstacleEntry(Entry):
     shape: ShapeEntry
-    pose: Numbers
+    pose: PoseEntry
 
 
 def build_obstacles(entries: Sequence[ObstacleEntry]) -> tuple[Obstacle, ...]:

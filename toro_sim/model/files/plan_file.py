@@ -9,11 +9,12 @@ from toro_sim.model.files.documents import (
     Document,
     Entry,
     Number,
-    Numbers,
+    PoseEntry,
     located,
     parse,
     read_document,
     require_format,
+    tidied,
     write_document,
 )
 from toro_sim.model.files.scene_file import scene_from_dict, scene_to_dict
@@ -25,8 +26,8 @@ FORMAT = "toro-plan/1"
 
 class _Action(Entry):
     object: str
-    pick: Numbers
-    place: Numbers
+    pick: PoseEntry
+    place: PoseEntry
     to: Literal["goal", "buffer"]
 
 
@@ -35,7 +36,7 @@ class _Bounds(Entry):
     distance: Number
 
 
-class _Plan(Entry):
+class PlanEntry(Entry):
     format: str = FORMAT
     scene: Document
     actions: tuple[_Action, ...]
@@ -50,10 +51,11 @@ class _Plan(Entry):
 
 
 def plan_from_dict(document: Document) -> Plan:
+    document = tidied(document)
     require_format(document, FORMAT)
     if "workspace" in document:
         raise InputError("this is a scene, not a plan; make a plan with `toro plan SCENE -o PLAN`")
-    entry = parse(_Plan, document)
+    entry = parse(PlanEntry, document)
     with located("scene"):
         scene = scene_from_dict(entry.scene)
     actions = []

@@ -1,21 +1,22 @@
 """The `toro-scene/1` format."""
 
+import logging
 from dataclasses import asdict
 from typing import Any
 
 from pydantic import Field, StrictBool, model_validator
 
-from toro_sim.model.files.atomic import FilePath
+from toro_sim.model.errors import InputError
 from toro_sim.model.files.documents import (
     Document,
     Entry,
     Number,
-    Numbers,
+    Pair,
+    PoseEntry,
     located,
     parse,
-    read_document,
     require_format,
-    write_document,
+    tidied,
 )
 from toro_sim.model.files.geometry import (
     ObstacleEntry,
@@ -27,30 +28,39 @@ from toro_sim.model.files.geometry import (
     short_pose,
     with_kind,
 )
+from toro_sim.model.files.limits import require_count
 from toro_sim.model.scene import DEFAULT_COLOR, HOME, Rest, Scene, SceneObject
 from toro_sim.model.scene_check import check_scene
 from toro_sim.model.shapes import Tolerance, as_point, as_pose
 
+_log = logging.getLogger(__name__)
+
 FORMAT = "toro-scene/1"
+_FEW_METRES = 5.0
 
 
 class _Object(Entry):
     id: str
     shape: ShapeEntry
-    start: Numbers
-    goal: Numbers
+    start: PoseEntry
+    goal: PoseEntry
     color: str = DEFAULT_COLOR
     group: str | None = None
 
 
 class _Rest(Entry):
-    start: Numbers = HOME
-    end: Numbers | None = None
+    start: Pair = HOME
+    end: Pair | None = None
 
 
 class _Tolerance(Entry):
     position: Number = Tolerance.position
     yaw: Number = Tolerance.yaw
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core: Any, handler: Any) -> Any:
+        pair = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
+        return {"anyOf": [handler(core), {"type": "number"}, pair]}
 
     @model_validator(mode="before")
     @classmethod
@@ -60,11 +70,11 @@ class _Tolerance(Entry):
         return {"position": data, "yaw": data} if isinstance(data, int | float) else data
 
 
-class _Scene(Entry):
-    format: str = FORMAT
+class SceneEntry(Entry):
+    format: str = Field(FORMAT, json_schema_extra={"const": FORMAT})
     workspace: WorkspaceEntry
     objects: tuple[_Object, ...]
-    buffers: tuple[Numbers, ...] | None = None
+    buffers: tuple[PoseEntry, ...] | None = None
     obstacles: tuple[ObstacleEntry, ...] = ()
     rest: _Rest = Field(default_factory=_Rest)
     clearance: Number = 0.0
@@ -74,8 +84,37 @@ class _Scene(Entry):
 
 def scene_from_dict(document: Document) -> Scene:
     """The checked scene that a parsed scene file describes."""
+    return checked(unchecked_scene(document))
+
+
+def checked(scene: Scene) -> Scene:
+    hint = _metres_hint(scene)
+    try:
+        check_scene(scene)
+    except InputError as error:
+        raise InputError(f"{error}; {hint}" if hint else str(error)) from None
+    if hint:
+        _log.warning("%s", hint)
+    return scene
+
+
+def _metres_hint(scene: Scene) -> str | None:
+    poses = [pose for item in scene.objects for pose in (item.start, item.goal)]
+    spans = {
+        "the workspace's numbers": max(map(abs, scene.workspace.outline.bounds)) < _FEW_METRES,
+        "the positions": poses and all(max(abs(pose.x), abs(pose.y)) < _FEW_METRES for pose in poses),
+        "the sizes": poses and scene.extent < _FEW_METRES / 20 and len(poses) < 2000,
+    }
+    small = [name for name, tiny in spans.items() if tiny]
+    return f"{' and '.join(small)} look like metres, but lengths are in mm: multiply by 1000" if small else None
+
+
+def unchecked_scene(document: Document) -> Scene:
+    for key, values in document.items():
+        require_count(key, values)
+    document = tidied(document)
     require_format(document, FORMAT)
-    entry = parse(_Scene, document)
+    entry = parse(SceneEntry, document)
     objects = []
     for i, item in enumerate(entry.objects):
         with located(f"objects[{i}]"):
@@ -84,7 +123,7 @@ def scene_from_dict(document: Document) -> Scene:
     with located("workspace"):
         workspace = entry.workspace.build()
     end = entry.rest.start if entry.rest.end is None else entry.rest.end
-    scene = Scene(
+    return Scene(
         workspace=workspace,
         objects=tuple(objects),
         buffers=None if entry.buffers is None else build_slots(entry.buffers),
@@ -94,8 +133,6 @@ def scene_from_dict(document: Document) -> Scene:
         tolerance=Tolerance(entry.tolerance.position, entry.tolerance.yaw),
         table_buffers=entry.table_buffers,
     )
-    check_scene(scene)
-    return scene
 
 
 def scene_to_dict(scene: Scene) -> Document:
@@ -124,13 +161,3 @@ def scene_to_dict(scene: Scene) -> Document:
         for item in scene.objects
     ]
     return document
-
-
-def load_scene(path: FilePath) -> Scene:
-    """Read and check a scene file. Raises `InputError` with the file, the place in it and the cause."""
-    with located(path):
-        return scene_from_dict(read_document(path))
-
-
-def save_scene(scene: Scene, path: FilePath) -> None:
-    write_document(scene_to_dict(scene), path)

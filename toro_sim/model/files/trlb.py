@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from toro_sim.model.errors import InputError
 from toro_sim.model.files.atomic import FilePath
 from toro_sim.model.files.documents import Number, Numbers, located, parse, read_document
+from toro_sim.model.files.limits import require_count
 from toro_sim.model.scene import Rest, Scene, SceneObject
 from toro_sim.model.scene_check import check_scene
 from toro_sim.model.shapes import Box, Cylinder, Pose, Shape, numbers
@@ -42,6 +43,7 @@ def _read(path: FilePath) -> _Arrangement:
         document = read_document(path)
         if "point_list" not in document:
             raise InputError("not a TRLB arrangement: it has no 'point_list'")
+        require_count("objects", document["point_list"])
         entry = parse(_Cuboids, document) if document.get("Object_Shape") == "cuboid" else parse(_Discs, document)
         if entry.number_of_objects not in (None, len(entry.point_list)):
             raise InputError(f"number_of_objects is {entry.number_of_objects}, but not as many points follow")
