@@ -8,6 +8,7 @@ import logging
 import math
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 
 from toro_sim.arm.commands import ArmFaultError, Command, Dwell, Pump, arm_fault
 from toro_sim.arm.motion import Motions, Phases
@@ -24,6 +25,8 @@ _SECOND_READING = 0.2
 """Seconds to wait before believing that a load is gone: the pump's current is noisy."""
 _ON_THE_SPOT = 1.0
 """The mm within which the encoders show the cup to be at a target."""
+_FEELING = 1.0
+"""The mm between two readings of the switch, which the cup's lip can take up."""
 
 
 class Handler:
@@ -66,7 +69,10 @@ class Handler:
         self._level()
         for tries_left in reversed(range(self._retries + 1)):
             phases = self._phases()
-            self._do([*phases.approach, phases.descend])
+            self._do(phases.approach)
+            if name in self.journal.fallen:
+                self._require_upright(phases)
+            self._do([phases.descend])
             touched = self.arm.touching()
             self._do(phases.grip)
             self.journal.lifting(self._evidence(touched, last=not tries_left))
@@ -110,6 +116,19 @@ class Handler:
     def _level(self) -> None:
         if self.arm.here.z != self.motions.height:
             self._do([self.arm.vertical(self.motions.height)])
+
+    def _require_upright(self, phases: Phases) -> None:
+        """From above, a block that fell on its side looks much like one that stands. So feel for an early top."""
+        name = self.journal.action.object
+        shape = self._scene.objects[self._scene.index[name]].shape
+        if self.arm.touching():
+            return  # the switch is stuck
+        z = min(self.motions.height, math.hypot(2 * shape.extent, shape.height))
+        while (z := z - _FEELING) > shape.height + _FEELING:
+            self._do([replace(phases.descend, z=z)])
+            if self.arm.touching():
+                self._do([phases.lift])
+                raise arm_fault("toppled", f"{name!r} fell, and is now {z:.0f} mm high; stand it upright")
 
     def _evidence(self, touched: bool, *, last: bool) -> Signal | None:
         """Some arms' pumps never report a load. `auto` then falls back on the switch, for its last try."""

@@ -41,7 +41,8 @@ def now() -> str:
 
 class Journal:
     """`done` counts the plan's finished actions. While `airborne`, the next one's object may be off the table, held
-    as `signal` says; once it is `lost`, no signal is believed. Nothing reaches the disk before `open`.
+    as `signal` says; once it is `lost`, no signal is believed. `fallen` names those that were lost and have
+    not been placed since. Nothing reaches the disk before `open`.
     """
 
     def __init__(self, path: FilePath | None = None) -> None:
@@ -53,6 +54,7 @@ class Journal:
         self.plug: str | None = None
         self.finished: str | None = None
         self.timed: list[Timed] = []
+        self.fallen: set[str] = set()
         self._pick: Pose | None = None
         self._lines, self._open = [HEADER], False
 
@@ -114,12 +116,14 @@ class Journal:
                 self.misses += self.airborne and not self.lost
                 self.airborne, self.lost, self._pick = False, False, as_pose("pose", event.pose)
             case Placed():
+                self.fallen.discard(self.action.object)
                 self.done, self.placed = self.done + 1, self.placed + 1
                 self.airborne, self.lost, self._pick = False, False, None
             case Timed():
                 self.timed.append(event)
             case Stopped():
                 self.lost |= self.airborne and event.kind in _LOSES_THE_LOAD
+                self.fallen |= {self.action.object} if self.lost else set()
                 self.plug = None if event.kind == "halted" else self.plug
             case Finished():
                 self.finished = event.time

@@ -154,6 +154,7 @@ def _accept(handler: Handler, answer: str) -> None:
     if arm.pumping and handler.aloft and arm.settings.grasp_check in ("auto", "pump") and arm.holding():
         raise arm_fault("unknown_state", f"the cup still holds something; take {journal.action.object!r} off it first")
     handler.vent()
+    journal.fallen.discard(journal.action.object)  # someone has stood it up
     if answer == "place":
         journal.place()
     else:

@@ -64,9 +64,9 @@ def _jit(function: Callable[_P, _R]) -> Callable[_P, _R]:
     _watch_compilation()
     while _unregistered:
         callee, inline = _unregistered.pop()
-        register_jitable(error_model="numpy", _nrt=False, forceinline=inline)(callee)
+        register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True, forceinline=inline)(callee)
     # Nothing is allocated inside, so reference counting (NRT) would only slow the calls between helpers.
-    settings: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+    settings: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
     try:
         compiled = numba.njit(cache=True, **settings)(function)
     except RuntimeError:  # no folder for the cache can be written

@@ -18,7 +18,7 @@ from toro_sim.planners.anytime import best_so_far
 from toro_sim.planners.deadline import Deadline
 from toro_sim.planners.feedback.digraph import cyclic_core
 from toro_sim.planners.incumbent import Incumbent
-from toro_sim.planners.open_run import OpenRun
+from toro_sim.planners.open_run import plan_open
 from toro_sim.planners.options import Options
 from toro_sim.planners.problem import Problem
 from toro_sim.planners.quickest import plan_quickest
@@ -37,8 +37,9 @@ def plan_optimal(scene: Scene, options: Options) -> Plan:
     if problem.unordered:
         return shortest_plan(problem, rng, deadline)
     on_table = scene.uses_table and cyclic_core(dict(enumerate(problem.blockers)))
-    is_open = problem.groups or on_table or not problem.certain
-    run = OpenRun(problem, options.arm, rng, deadline) if is_open else _Run(problem, rng, deadline)
+    if problem.groups or on_table or not problem.certain:
+        return plan_open(problem, options.arm, rng, deadline)
+    run = _Run(problem, rng, deadline)
     return best_so_far(deadline, run.improve, run.to_plan)
 
 

@@ -34,4 +34,4 @@ def warm_up() -> None:
     DepthFirst(best, [parking.order], never).deepen(1)
 
     scene = scene.with_slots(())
-    PlaceSearch(Problem(scene), None, rng, timed=False).run(None, parking.order, parking.bound, never, brief=True)
+    PlaceSearch(Problem(scene), None, rng, timed=False).run(None, parking.order, parking.bound, never, patience=0)

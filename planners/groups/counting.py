@@ -22,7 +22,8 @@ Counts = tuple[int, ...]
 class Counting:
     """`team` numbers each mover's group, and `covers[g]` is the bit mask of the starts that block goal g.
 
-    A state is the bit mask of the movers that have left their starts, and how many of each team are in slots.
+    A state is the bit mask of the movers that have left their starts, and how many of each team are in slots. `trail`
+    has the states of the first success, from last to first.
     """
 
     def __init__(self, problem: Problem, slots: float) -> None:
@@ -34,6 +35,7 @@ class Counting:
         self._blocks = [[*waiters, *[v] * (v in problem.near_own_goal)] for v, waiters in enumerate(problem.waiters)]
         self.left = sum(1 << v for v in problem.held)
         self.parked = tuple(sum(self.team[v] == k for v in problem.held) for k in range(len(numbers)))
+        self.trail: list[tuple[int, Counts]] = []
         self._failed: dict[tuple[int, Counts], float] = {}
         self._done: dict[tuple[int, Counts], float] = {}
 
@@ -49,6 +51,7 @@ class Counting:
     def _search(self, left: int, parked: Counts, free: Counts, parks: float, deadline: Deadline) -> bool:
         state = left, parked
         if left == self.everyone or self._done.get(state, math.inf) <= parks < math.inf:
+            self.trail = self.trail or [state]
             return True
         if self._failed.get(state, -1) >= parks:
             return False
@@ -56,6 +59,8 @@ class Counting:
             raise TimeoutError
         for after, waiting, spare, cost in self._moves(left, parked, free):
             if cost <= parks and self._search(after, waiting, spare, parks - cost, deadline):
+                if self.trail[-1] != (self.left, self.parked):
+                    self.trail.append(state)
                 self._done[state] = parks
                 return True
         self._failed[state] = parks

@@ -64,10 +64,10 @@ class FreeSpace:
         points = rng.uniform(left, right, count) + 1j * rng.uniform(bottom, top, count)
         return self._settled(like.kind, points, yaws[rng.integers(len(yaws), size=count), np.arange(count)])
 
-    def around(self, spots: Solids, each: int, scale: float, rng: np.random.Generator) -> Solids:
-        """Places near `spots`: from `scale` times the object's size down to a tenth of that."""
+    def around(self, spots: Solids, each: int, scale: float, decades: int, rng: np.random.Generator) -> Solids:
+        """Places near `spots`: from `scale` times the object's size down by that many powers of ten."""
         like = spots.take(np.repeat(np.arange(len(spots.kind)), each))
-        x, y, turn = rng.normal(size=(3, len(like.kind))) * scale * 10 ** -rng.random(len(like.kind))
+        x, y, turn = rng.normal(size=(3, len(like.kind))) * scale * 10 ** -rng.uniform(0, decades, len(like.kind))
         turn *= rng.random(len(turn)) < 0.6
         shift = (x + 1j * y) * self._cast.shapes.outer[like.kind]
         return self._settled(like.kind, like.at + shift, like.yaw + np.degrees(turn))

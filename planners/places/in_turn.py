@@ -24,7 +24,7 @@ def in_turn_on_table(
 ) -> Plan:
     """`choose` picks among the free places, given how far away each is."""
     cast, waiting = Cast(problem), list(order)
-    places, now = Supply(cast, arm).everywhere(rng), cast.ends.take(np.arange(cast.size))
+    places, now = Supply(cast, arm, rng).everywhere(), cast.ends.take(np.arange(cast.size))
     actions: list[Action] = []
 
     def finish(mover: int) -> tuple[Solids, list[Action]] | None:

@@ -13,7 +13,7 @@ import numpy as np
 
 from toro_sim.model.shapes import Floats
 from toro_sim.planners.arm_model import ArmModel
-from toro_sim.planners.compiled import Ints, Kernel, apart, helper, new_dice, roll
+from toro_sim.planners.compiled import Ints, Kernel, apart, helper, new_dice, roll, subroutine
 from toro_sim.planners.deadline import Deadline, Flag
 from toro_sim.planners.places.cast import Cast, Schedule
 from toro_sim.planners.places.clock import Clock, seconds
@@ -109,7 +109,7 @@ def _leg(stands: Stands, route: _Route, clock: Clock, i: int, j: int) -> float:
     return apart(stands.solids.at[route.stops[i]], stands.solids.at[route.stops[j]])
 
 
-@helper
+@subroutine
 def _note(stands: Stands, route: _Route, clock: Clock, first: int, last: int) -> None:
     """Bring times and legs up to date with the stops at these positions."""
     for at in range(first, last + 1):
@@ -132,7 +132,7 @@ def _hold_back(stands: Stands, route: _Route, work: _Work, at: int) -> None:
         work.marks[2 * x + 1] = work.step[0]
 
 
-@helper
+@subroutine
 def _swap(stands: Stands, route: _Route, clock: Clock, work: _Work, h: int, heat: float, unit: float) -> None:
     """Draw a swap of the stretches (h, i] and (i, j], or none."""
     stops, legs, loaded = route.stops, route.legs, h % 2
@@ -177,7 +177,7 @@ def _may_be_at(stands: Stands, x: int, at: int) -> bool:
     return bool(begin < end)
 
 
-@helper
+@subroutine
 def _around(stands: Stands, route: _Route, clock: Clock, i: int, j: int) -> float:
     """The legs that the stops at `i` and a later `j` bear on. With a clock, the wrist makes that two on each side."""
     total, reach, last = 0.0, 2 if len(clock.row) else 1, len(route.stops) - 1
@@ -188,7 +188,7 @@ def _around(stands: Stands, route: _Route, clock: Clock, i: int, j: int) -> floa
     return total
 
 
-@helper
+@subroutine
 def _trade(stands: Stands, route: _Route, clock: Clock, work: _Work, h: int, heat: float, reach: float) -> None:
     """Draw a stop of the same team and sort to exchange with that at `h`, or none."""
     stops, x = route.stops, route.stops[h]
@@ -211,7 +211,7 @@ def _trade(stands: Stands, route: _Route, clock: Clock, work: _Work, h: int, hea
         _note(stands, route, clock, at, at)
 
 
-@helper
+@subroutine
 def _link(shapes: Shapes, stands: Stands, setting: _Setting, x: int, count: int) -> None:
     """Keep buffer `x` from those of the first `count` stands that it has not met and is within the margin of."""
     for y in range(count):
@@ -219,7 +219,7 @@ def _link(shapes: Shapes, stands: Stands, setting: _Setting, x: int, count: int)
             join(stands, x, y)
 
 
-@helper
+@subroutine
 def _crowding(shapes: Shapes, fixed: Solids, stands: Stands, setting: _Setting, x: int) -> float:
     """What it costs that buffer `x` lacks its margin; infinite if it lacks the clearance."""
     cost = 0.0
@@ -234,7 +234,7 @@ def _crowding(shapes: Shapes, fixed: Solids, stands: Stands, setting: _Setting, 
     return cost
 
 
-@helper
+@subroutine
 def _relocate(
     shapes: Shapes,
     fixed: Solids,
@@ -274,7 +274,7 @@ def _relocate(
             _note(stands, route, clock, at, at)
 
 
-@helper
+@subroutine
 def _nearest_first(stands: Stands, route: _Route, work: _Work) -> None:
     """Order the actions anew: always the nearest of those that wait for no other."""
     stops, waits, last = route.stops, work.marks, len(route.stops) - 1

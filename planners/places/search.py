@@ -29,7 +29,7 @@ _LAST_SHARE = 0.15
 """The end of the time is for travel alone."""
 _SMALL = 40
 """With more movers, annealing the best schedule further does more than starting anew."""
-_BRIEF, _HOPELESS_ROUNDS = 5, 1000
+_HOPELESS_ROUNDS = 1000
 _CROWDED_ROUNDS = 8
 """After this many rounds without any plan, objects that are at their goals may make room."""
 
@@ -47,7 +47,7 @@ class _Best(NamedTuple):
 
 @dataclass
 class _Task:
-    """No plan has under `parks` actions more than there are movers. With `timed`, the cost is that arm's time."""
+    """`parks` are few enough. With `timed`, the cost is that arm's time."""
 
     cast: Cast
     arm: ArmModel | None
@@ -60,13 +60,13 @@ class _Task:
 class _Lane:
     def __init__(self, task: _Task, start: Schedule, rng: np.random.Generator) -> None:
         self._task, self._rng, self._untangler = task, rng, Untangler(task.cast, start, rng)
-        self._supply = Supply(task.cast, task.arm)
+        self._supply = Supply(task.cast, task.arm, rng)
         self.best: _Best | None = None
 
     def surplus(self) -> float:
-        """The actions above the lower bound."""
+        """The parks that are too many."""
         task = self._task
-        return self.best.plan.action_count - task.cast.problem.size - task.parks if self.best else math.inf
+        return max(0, self.best.plan.action_count - task.cast.problem.size - task.parks) if self.best else math.inf
 
     def play(self, number: int, *, explores: bool) -> None:
         task, n = self._task, self._task.cast.size
@@ -85,14 +85,20 @@ class _Lane:
         enough = task.parks + bool(task.timed and number % 4 == 3)
         most = int(min(max(task.parks + surplus, enough), 1e9))
         effort = min(_LONGEST_UNTANGLING, 2e4 * task.cast.size**2)
-        pool = self._supply.for_untangling(self._untangler.current.spots, number, self._rng)
+        if self.best and not surplus and number % 3:
+            self._untangler.current = task.cast.schedule(self.best.plan.actions)
+        spots = self._untangler.current.spots
+        if not surplus and number % 3:
+            pool = self._supply.for_travel(spots, few=False)
+        else:
+            pool = self._supply.for_untangling(spots, fresh=surplus > 0 or number % 9 == 0)
         if found := self._untangler.run(pool, most, enough, effort, self.best is not None, task.deadline):
             fewer = len(found.spots.kind) < task.parks + surplus
             self.shorten(found, 0 if fewer else sweeps, HOT)
 
     def shorten(self, schedule: Schedule, sweeps: int, heat: float) -> None:
         task = self._task
-        pool = self._supply.for_travel(schedule.spots, self._rng, few=task.timed is not None)
+        pool = self._supply.for_travel(schedule.spots, few=task.timed is not None)
         schedule, cost = resequence(task.cast, schedule, pool, task.timed, sweeps, heat, self._rng, task.deadline)
         plan = task.cast.to_plan(schedule)
         found = _Best(plan, cost, 0 if task.timed else plan.action_count)
@@ -106,6 +112,7 @@ class PlaceSearch:
     def __init__(self, problem: Problem, arm: ArmModel | None, rng: np.random.Generator, *, timed: bool) -> None:
         self._problem, self._arm, self._rng, self._timed = problem, arm, rng, arm if timed else None
         self._lanes: list[_Lane] = []
+        self.rounds = 0
 
     def _best(self) -> _Best | None:
         best = None
@@ -121,13 +128,22 @@ class PlaceSearch:
         return best and best.plan
 
     def run(
-        self, seed: Plan | None, feedback: Collection[int], parks: int, deadline: Deadline, *, brief: bool = False
+        self,
+        seed: Plan | None,
+        feedback: Collection[int],
+        parks: int,
+        deadline: Deadline,
+        *,
+        patience: int | None = None,
     ) -> None:
-        """From a valid plan or else from a feedback vertex set, until rounds bring nothing. `parks` is a bound."""
+        """From a valid plan or else from a feedback vertex set, until `patience` rounds bring nothing.
+
+        It is content with `parks` parks.
+        """
         problem, early = self._problem, deadline.share(1 - _LAST_SHARE)
         actions = list(seed.actions) if seed else _regardless(problem, feedback)
         idle = number = 0
-        while idle < (_BRIEF if brief else self._patience()) or (early.passed and not brief):
+        while not number or (idle < self._patience() or early.passed if patience is None else idle < patience):
             deadline.enforce()
             before = self._best()
             if not number or (number == _CROWDED_ROUNDS and not before and problem.size < len(problem.scene.objects)):
@@ -144,6 +160,7 @@ class PlaceSearch:
             after = self._best()
             gained = after and (not before or after._replace(cost=after.cost * 1.0005).beats(before))
             idle, number = 0 if gained else idle + 1, number + 1
+            self.rounds += not deadline.passed
 
     def _patience(self) -> float:
         """How many rounds in a row may bring nothing."""

@@ -10,13 +10,12 @@ an action rises while the schedule has as many as the best one, and falls while 
 """
 
 import math
-import os
 from typing import NamedTuple
 
 import numpy as np
 
 from toro_sim.model.shapes import Floats
-from toro_sim.planners.compiled import Ints, Kernel, apart, helper, new_dice, roll
+from toro_sim.planners.compiled import Ints, Kernel, apart, helper, new_dice, roll, subroutine
 from toro_sim.planners.deadline import Deadline, Flag
 from toro_sim.planners.places.cast import Cast, Schedule
 from toro_sim.planners.places.pool import Pool
@@ -33,9 +32,19 @@ _OFFERS = 20
 _MOMENT = 1e-9
 _SCALE, _PRICE, _DETOUR, _GAP = range(4)
 _USED, _RECORD, _WORK, _ROAM = range(4)
-P = np.array([0.15, 0.05, 0.003, 0.3, 0.3, 0.3, 0.01, 0.3, 3.0, 0.8, 5.0, 1])
-for _kv in os.environ.get("P", "").split():
-    P[int(_kv.split("=")[0])] = float(_kv.split("=")[1])
+# Costs are in units of a fresh conflict.
+_JITTER, _HEAT, _NOISE = 0.15, 0.3, 0.3
+"""How much dearer a time, a way and a place may be than the best, and still be chosen."""
+_GROWTH, _FADING = 0.05, 0.003
+"""Of a weight, in a sweep."""
+_FIRST_PRICE, _LEAST_PRICE, _INFLATION = 0.8, 0.2, 0.01
+_DETOUR_COST = 0.3
+"""For one as long as the table is wide. In search of variety, it is up to `_HASTE` times that."""
+_HASTE, _CARRYING = 15.0, 5.0
+_SKIPPING = 0.3
+"""The chance that a stay is cut short by meeting one more neighbour at its end."""
+_REROUTING = 0.3
+"""The chance that a buffer without a conflict is chosen anew in a sweep."""
 
 
 class _Ways(NamedTuple):
@@ -63,7 +72,6 @@ class _Work(NamedTuple):
     """At each of `times`, the change in cost if an action comes later than that."""
     present: Ints
     dice: Ints
-    p: Floats
 
 
 class _Found(NamedTuple):
@@ -76,12 +84,12 @@ class Untangler:
     """`current` may hold conflicts. It and the weights carry over from one `run` to the next."""
 
     def __init__(self, cast: Cast, start: Schedule, rng: np.random.Generator) -> None:
-        self._cast, self.current, self._dice = cast, start, new_dice(rng)
+        self._cast, self.current, self._rng, self._dice = cast, start, rng, new_dice(rng)
         self._weights = np.zeros((min(3 * cast.size, _LABELS),) * 2)
-        span = math.hypot(np.ptp(cast.ends.at.real), np.ptp(cast.ends.at.imag)) + cast.scene.extent
+        self._span = math.hypot(np.ptp(cast.ends.at.real), np.ptp(cast.ends.at.imag)) + cast.scene.extent
         mates, sizes = np.argsort(cast.team, kind="stable"), np.bincount(cast.team)
         self._teams = _Teams(cast.size + mates, np.cumsum(sizes) - sizes, sizes)
-        self._values = np.array([1.0, P[9], P[5] / span, cast.scene.clearance])
+        self._values = np.array([1.0, _FIRST_PRICE, 0.0, cast.scene.clearance])
 
     def run(self, pool: Pool, most: int, enough: int, effort: float, roam: bool, deadline: Deadline) -> Schedule | None:
         """The valid schedule with the fewest buffers, if one has at most `most`. It ends early at `enough`.
@@ -90,6 +98,7 @@ class Untangler:
         """
         cast, now, n = self._cast, self.current, self._cast.size
         used = len(now.spots.kind)
+        self._values[_DETOUR] = _DETOUR_COST * _HASTE ** (self._rng.random() * (most <= enough)) / self._span
         stands = Stands.of(cast, now, max(0, min(_SPARE + 2 * enough, 4 * n + 8 - used)))
         size = len(stands.begin)
         stands.end[now.picks] = stands.begin[now.places] = (np.arange(len(now.picks)) + 0.5) / len(now.picks)
@@ -99,7 +108,7 @@ class Untangler:
         ways.label[:] %= len(self._weights)
         counts, events = np.array([used, most + 1, int(effort), _ROAMING * roam]), 2 * stands.near.shape[1] + 1
         present = np.zeros(size, dtype=np.int64)
-        work = _Work(self._weights, self._values, counts, np.zeros(events), np.zeros(events), present, self._dice, P)
+        work = _Work(self._weights, self._values, counts, np.zeros(events), np.zeros(events), present, self._dice)
         found = _Found(stands.solids.take(np.arange(size)), np.zeros(size), np.full(size, NONE))
         _untangle.form(compiled=True)(cast.shapes, pool, stands, ways, work, found, self._teams, enough, deadline.flag)
         self.current = _schedule(n, _Found(stands.solids, stands.begin, ways.before))
@@ -122,7 +131,7 @@ def _weight(work: _Work, label: int, other: int) -> float:
     return float(1.0 + work.weights[label, other] * work.values[_SCALE])
 
 
-@helper
+@subroutine
 def _conflicts(stands: Stands, ways: _Ways, work: _Work, x: int) -> float:
     total = 0.0
     for k in range(stands.degree[x]):
@@ -141,7 +150,7 @@ def _add_event(work: _Work, count: int, time: float, step: float) -> int:
     return count + 1
 
 
-@helper
+@subroutine
 def _events(stands: Stands, ways: _Ways, work: _Work, a: int, b: int) -> tuple[int, float]:
     """List in order when it starts to cost to stay at `a`, and when it stops costing to come to `b`.
 
@@ -173,7 +182,7 @@ def _draw_time(work: _Work, low: float, count: int, cost: float) -> tuple[float,
     """A time for going straight there, the cheaper the likelier, and its cost."""
     time, chosen, lowest = 0.0, math.inf, math.inf
     for k in range(count + 1):
-        noisy = cost + work.p[0] * roll(work.dice)
+        noisy = cost + _JITTER * roll(work.dice)
         if noisy < lowest and work.times[k] - low > 1e-13:
             time, chosen, lowest = low + (work.times[k] - low) * (0.01 + 0.98 * roll(work.dice)), cost, noisy
         low, cost = work.times[k], cost + work.steps[k]
@@ -184,10 +193,10 @@ def _draw_time(work: _Work, low: float, count: int, cost: float) -> tuple[float,
 def _draw_stay(work: _Work, count: int, cost: float) -> tuple[float, float, float]:
     """When to leave for a buffer and when to come from it, mostly so as to meet nothing at either end; and the cost."""
     leave, arrive = 0, count - 1
-    while leave < count and (work.steps[leave] < 0 or roll(work.dice) < work.p[3]):
+    while leave < count and (work.steps[leave] < 0 or roll(work.dice) < _SKIPPING):
         cost += max(0.0, work.steps[leave])
         leave += 1
-    while arrive >= 0 and (work.steps[arrive] > 0 or roll(work.dice) < work.p[3]):
+    while arrive >= 0 and (work.steps[arrive] > 0 or roll(work.dice) < _SKIPPING):
         arrive -= 1
     for k in range(arrive + 1):
         cost += min(0.0, work.steps[k])
@@ -202,7 +211,7 @@ def _detour(stands: Stands, work: _Work, a: int, point: complex, b: int) -> floa
     return float(work.values[_DETOUR] * (apart(start, point) + apart(point, goal) - apart(start, goal)))
 
 
-@helper
+@subroutine
 def _cheapest_place(
     shapes: Shapes,
     pool: Pool,
@@ -235,7 +244,7 @@ def _cheapest_place(
                     break
         if cost < limit:
             cost += _detour(stands, work, a, pool.solids.at[p], b)
-            noise = work.p[4] * roll(work.dice)
+            noise = _NOISE * roll(work.dice)
             for k in range(present):
                 if cost + noise >= limit:
                     break
@@ -246,7 +255,7 @@ def _cheapest_place(
     return chosen, price
 
 
-@helper
+@subroutine
 def _link(shapes: Shapes, stands: Stands, ways: _Ways, work: _Work, x: int, earlier: int) -> None:
     """Join buffer `x` to the starts, goals and first `earlier` buffers that it clashes with."""
     ends = len(stands.begin) - len(ways.buffers)
@@ -272,14 +281,14 @@ def _connect(stands: Stands, ways: _Ways, a: int, b: int, time: float) -> None:
     ways.after[a], ways.before[b], stands.end[a], stands.begin[b] = b, a, time, time
 
 
-@helper
+@subroutine
 def _reroute(shapes: Shapes, pool: Pool, stands: Stands, ways: _Ways, work: _Work, a: int, b: int) -> None:
     """Choose anew how an object gets from `a` to `b`, which are at most one buffer apart."""
     between, price, n = ways.after[a], work.values[_PRICE], (len(stands.begin) - len(ways.buffers)) // 2
     now = _conflicts(stands, ways, work, a) + _conflicts(stands, ways, work, b)
     if between != b:
         now += price + _conflicts(stands, ways, work, between) + _detour(stands, work, a, stands.solids.at[between], b)
-    limit, low = now - work.p[7] * math.log(roll(work.dice)), max(stands.begin[a], 0.0)
+    limit, low = now - _HEAT * math.log(roll(work.dice)), max(stands.begin[a], 0.0)
     count, first = _events(stands, ways, work, a, b)
     time, direct = _draw_time(work, low, count, first)
     leave, arrive, cost = _draw_stay(work, count, first)
@@ -287,7 +296,7 @@ def _reroute(shapes: Shapes, pool: Pool, stands: Stands, ways: _Ways, work: _Wor
     room = min(limit, direct) - cost - price
     fits = low < leave < arrive < work.times[count] and (between != b or work.counts[_USED] < len(ways.buffers))
     if fits and room > 0:
-        place, _ = _cheapest_place(shapes, pool, stands, ways, work, a, b, label, leave, arrive, room + work.p[4] / 2)
+        place, _ = _cheapest_place(shapes, pool, stands, ways, work, a, b, label, leave, arrive, room + _NOISE / 2)
     if place == NONE and direct >= limit:
         return
     if between != b:
@@ -304,26 +313,26 @@ def _reroute(shapes: Shapes, pool: Pool, stands: Stands, ways: _Ways, work: _Wor
     _connect(stands, ways, x, b, arrive)
 
 
-@helper
+@subroutine
 def _trade(stands: Stands, ways: _Ways, work: _Work, x: int, y: int) -> None:
     """Perhaps let the actions that come to `x` and `y` swap them."""
     if x == y or stands.team[x] != stands.team[y] or not meet(stands, x, y):
         return
-    limit = -work.p[0] * math.log(roll(work.dice))
+    limit = -_JITTER * math.log(roll(work.dice))
     for sign in (1, -1):
         for z in (x, y):
             carried = apart(stands.solids.at[ways.before[z]], stands.solids.at[z])
-            limit += sign * (_conflicts(stands, ways, work, z) + work.p[10] * work.values[_DETOUR] * carried)
+            limit += sign * (_conflicts(stands, ways, work, z) + _CARRYING * work.values[_DETOUR] * carried)
         if sign == 1 or limit < 0:
             a, b, time = ways.before[x], ways.before[y], stands.begin[x]
             _connect(stands, ways, b, x, stands.begin[y])
             _connect(stands, ways, a, y, time)
 
 
-@helper
+@subroutine
 def _reweigh(stands: Stands, ways: _Ways, work: _Work) -> int:
     """Let all weights fade and those of conflicts grow, and count the conflicts."""
-    work.values[_SCALE] *= 1 - work.p[2]
+    work.values[_SCALE] *= 1 - _FADING
     if work.values[_SCALE] < 1e-100:
         for i in range(len(work.weights)):
             for j in range(len(work.weights)):
@@ -333,7 +342,7 @@ def _reweigh(stands: Stands, ways: _Ways, work: _Work) -> int:
     for x in range(len(stands.begin)):
         for k in range(stands.degree[x]):
             if meet(stands, x, stands.near[x, k]):
-                work.weights[ways.label[x], ways.label[stands.near[x, k]]] += work.p[1] / work.values[_SCALE]
+                work.weights[ways.label[x], ways.label[stands.near[x, k]]] += _GROWTH / work.values[_SCALE]
                 count += 1
     return count
 
@@ -373,9 +382,9 @@ def _untangle(
                     teams.goals[teams.first[team] + other] if other >= 0 else ways.buffers[~other],
                 )
             a = ways.before[b]
-            if k >= n and roll(work.dice) < (0.5 if cost > 0 else work.p[8] / 10):
+            if k >= n and roll(work.dice) < (0.5 if cost > 0 else _REROUTING):
                 b, cost = ways.after[b], 1.0
-            if cost > 0 and roll(work.dice) < work.p[11]:
+            if cost > 0:
                 _reroute(shapes, pool, stands, ways, work, a, b)
         counts[_WORK] -= 10 * (n + counts[_USED])
         counts[_ROAM] -= 1
@@ -387,6 +396,6 @@ def _untangle(
             if counts[_USED] <= enough:
                 return
         if counts[_USED] >= counts[_RECORD]:
-            values[_PRICE] *= 1 + work.p[6]
+            values[_PRICE] *= 1 + _INFLATION
         else:
-            values[_PRICE] = max(0.2, values[_PRICE] * (1 - work.p[6]))
+            values[_PRICE] = max(_LEAST_PRICE, values[_PRICE] * (1 - _INFLATION))

@@ -48,3 +48,11 @@ def test_a_still_picture_is_no_camera(tmp_path):
     (tmp_path / "table.png").touch()
     with pytest.raises(InputError, match="no live camera"):
         toro_sim.run(SCENE, tmp_path / "table.png")
+
+
+def test_a_block_that_fell_on_its_side_is_felt_for_and_not_crushed():
+    scene = toro_sim.scenario_scene(3, 2)
+    with Emulator(scene, "4.10", FAST, faults=["drop:4"], seed=2) as emulator:
+        with stops("toppled", "stand it upright"):
+            toro_sim.run(scene, emulator.camera, emulator.port, rig=rig(), yes=True, look_every=0)
+        assert not caused(emulator.incidents)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from toro_sim.arm.commands import TIP_SPEED, Dwell, MoveTo
 from toro_sim.arm.cup import grasp_point
-from toro_sim.arm.kinematics import radial_reach, reachable
+from toro_sim.arm.kinematics import radial_reach
 from toro_sim.arm.motion import DROP, PRESS, PUMP_SECONDS, VERTICAL_SPEED, Motions, plan_commands
 from toro_sim.arm.reach import why_unplayable
 from toro_sim.arm.trajectory import JOINT_ACCELERATION, WRIST_SPEED, Trajectory, line_seconds
@@ -61,8 +61,9 @@ class ArmClock:
         if not self._playable:
             return np.ones(len(points), dtype=bool)
         cups = points + complex(*grasp_point(shape) or (0, 0)) * np.exp(1j * np.radians(yaws))
-        heights = np.linspace(shape.height - PRESS, self._motions.height, 5)
-        return np.asarray(reachable(_at(cups, heights[:, None])).all(axis=0))
+        heights = np.linspace(shape.height - PRESS, self._motions.height, 5).tolist()
+        least, most = np.array([radial_reach(z) or (math.inf, 0) for z in heights]).T
+        return np.asarray((np.abs(cups) >= least.max()) & (np.abs(cups) <= most.min()) & (cups.real > 0))
 
     def travel(self, points: Points) -> tuple[Floats, Floats]:
         if (latest := self._latest) and np.array_equal(latest[0], points):
@@ -94,5 +95,5 @@ class ArmClock:
             return math.inf
 
 
-def _at(points: Points, z: float | Floats) -> Floats:
+def _at(points: Points, z: float) -> Floats:
     return np.stack(np.broadcast_arrays(points.real, points.imag, z), axis=-1)
