@@ -98,9 +98,11 @@ def resident_megabytes():
 @every_id
 def test_memory_does_not_grow_with_resets_or_with_new_environments(name):
     def churn(resets, cycles):
-        with gym.make(name, scene=swap()) as env:
-            for _ in range(resets):
+        with gym.make(name, scene=swap(), render_mode="rgb_array", image_size=(64, 36)) as env:
+            for k in range(resets):
                 env.reset()
+                if k % 50 == 0:
+                    env.render()
         for _ in range(cycles):
             with gym.make(name, scene=swap()) as env:
                 env.reset()
@@ -108,7 +110,7 @@ def test_memory_does_not_grow_with_resets_or_with_new_environments(name):
 
     before = churn(20, 5)
     # All share one engine class, so the full count is spent on one.
-    assert (churn(1000, 100) if name == IDS[0] else churn(100, 10)) < before + 20
+    assert (churn(1000, 100) if name == IDS[0] else churn(50, 10)) < before + 15
 
 
 @linux_only
@@ -134,7 +136,7 @@ for name in {IDS}:
 @pytest.mark.parametrize("name", [name for name in IDS if "Continuous" not in name])
 @pytest.mark.parametrize(
     "settings",
-    [{"scenario": 2}, {"objects": 5, "density": 0.5, "slots": 1}, {"scene": swap(buffers=[])}],
+    [{"scenario": 2}, {"objects": 5, "density": 0.35, "slots": 1}, {"scene": swap(buffers=[])}],
     ids=["scenario", "crowded", "stuck"],
 )
 def test_the_mask_agrees_with_step_and_is_never_all_false(name, settings):

@@ -73,7 +73,9 @@ def collect(
 
 
 def _check(dataset_id: str, episodes: int) -> None:
-    if not re.fullmatch(r"([\w-]{2,}/)*[\w-]+-v[0-9]+", dataset_id):
+    from minari.dataset.minari_dataset import DATASET_ID_RE
+
+    if not (DATASET_ID_RE.fullmatch(dataset_id) and re.search(r"-v[0-9]+$", dataset_id)):
         raise InputError(f"a dataset's id must be such as toro/optimal-v0, not {dataset_id!r}")
     if episodes < 1:
         raise InputError(f"episodes must be 1 or more, not {episodes}")

@@ -86,9 +86,9 @@ def add_body(engine: Engine, shape: Shape, pose: Pose, color: str, *, fixed: boo
     return Body(body, shape, centre)
 
 
-def add_look(engine: Engine, mesh: dict[str, object], color: str) -> int:
+def add_look(engine: Engine, mesh: meshes.Mesh, color: str) -> int:
     rgba = [*(channel / 255 for channel in rgb(color)), 1.0]
-    look: int = engine.createVisualShape(**mesh, rgbaColor=rgba, specularColor=[0, 0, 0])
+    look: int = engine.createVisualShape(**meshes.arguments(mesh), rgbaColor=rgba, specularColor=[0, 0, 0])
     return look
 
 

@@ -54,5 +54,5 @@ def _print(engine: Engine, outlines: Sequence[shapely.Geometry], color: str, z: 
         _show(engine, meshes.sheet(faces[first : first + _TRIANGLES_PER_MESH], z), color)
 
 
-def _show(engine: Engine, mesh: dict[str, object], color: str) -> None:
+def _show(engine: Engine, mesh: meshes.Mesh, color: str) -> None:
     engine.createMultiBody(baseVisualShapeIndex=add_look(engine, mesh, color), useMaximalCoordinates=True)

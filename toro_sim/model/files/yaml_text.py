@@ -27,6 +27,8 @@ def yaml_document(text: str) -> Document:
         builder = _Builder(events)
         found = [builder.value(next(events), 0) for event in events if isinstance(event, yaml.DocumentStartEvent)]
     except yaml.MarkedYAMLError as error:
+        if "nesting" in (error.problem or ""):  # the scanner looks ahead, and has a limit of its own
+            raise too_deep() from None
         mark = error.problem_mark
         where = f" at line {mark.line + 1}, column {mark.column + 1}" if mark else ""
         tab = "; indent with spaces, not tabs" if mark and "\t" in "".join(text.split("\n")[mark.line :][:1]) else ""
