@@ -12,7 +12,6 @@ import torch
 from sb3_contrib import MaskablePPO
 from stable_baselines3.common.env_util import make_vec_env
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
-from stable_baselines3.common.vec_env import VecNormalize
 
 import toro_sim
 
@@ -31,16 +30,31 @@ class Features(BaseFeaturesExtractor):
         return torch.cat([part.flatten(1).float() for part in parts], dim=1)
 
 
+class Shaped(gym.Wrapper):
+    """Random play almost never finishes, so each filled goal pays at once, and running out of steps costs nothing."""
+
+    def reset(self, **settings):
+        obs, info = self.env.reset(**settings)
+        self.filled = obs["at_goal"].sum()
+        return obs, info
+
+    def step(self, action):
+        obs, reward, terminated, truncated, info = self.env.step(action)
+        before, self.filled = self.filled, obs["at_goal"].sum()
+        return obs, max(reward, -2) + 1.2 * (self.filled - before), terminated, truncated, info
+
+
 def train(minutes):
-    envs = make_vec_env(lambda: gym.make("ToroTabletop-v0", scenario=3, physics=False), n_envs=64, seed=1_000_000)
+    envs = make_vec_env(lambda: Shaped(gym.make("ToroTabletop-v0", scenario=3, physics=False)), n_envs=64, seed=1_000_000)
     model = MaskablePPO(
         "MultiInputPolicy",
-        VecNormalize(envs, norm_obs=False),
-        n_steps=64,
+        envs,
+        n_steps=32,
         batch_size=512,
         n_epochs=4,
         learning_rate=7e-4,
-        gamma=1.0,
+        gamma=0.97,
+        gae_lambda=0.85,
         ent_coef=0.003,
         policy_kwargs={"features_extractor_class": Features, "net_arch": [256, 256]},
         seed=1_000_000,
@@ -50,7 +64,7 @@ def train(minutes):
 
 
 if __name__ == "__main__":
-    model = train(float(sys.argv[1]) if sys.argv[1:] else 8)
+    model = train(float(sys.argv[1]) if sys.argv[1:] else 5)
     model.save("policy.zip")
     print(f"trained for {model.num_timesteps:,} steps")
     comparison = toro_sim.compare(
