@@ -45,7 +45,9 @@ class Shaped(gym.Wrapper):
 
 
 def train(minutes):
-    envs = make_vec_env(lambda: Shaped(gym.make("ToroTabletop-v0", scenario=3, physics=False)), n_envs=64, seed=1_000_000)
+    envs = make_vec_env(
+        lambda: Shaped(gym.make("ToroTabletop-v0", scenario=3, physics=False)), n_envs=64, seed=1_000_000
+    )
     model = MaskablePPO(
         "MultiInputPolicy",
         envs,

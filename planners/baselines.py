@@ -20,7 +20,7 @@ from toro_sim.planners.problem import Move, Problem, Route
 
 def plan_greedy(scene: Scene, options: Options) -> Plan:
     problem = Problem(scene)
-    if scene.uses_table and any(problem.blockers):
+    if _needs_table(problem):
         rng = random_generator(0)
         return in_turn_on_table(problem, options.arm, range(problem.size), lambda away: int(away.argmin()), rng)
 
@@ -34,9 +34,15 @@ def plan_random(scene: Scene, options: Options) -> Plan:
     problem = Problem(scene)
     rng = random_generator(options.seed)
     order = rng.permutation(problem.size).tolist()
-    if scene.uses_table and any(problem.blockers):
+    if _needs_table(problem):
         return in_turn_on_table(problem, options.arm, order, lambda away: int(rng.integers(len(away))), rng)
     return problem.to_plan(_in_turn(problem, order, lambda _, free: free[rng.integers(len(free))]))
+
+
+def _needs_table(problem: Problem) -> bool:
+    """With no slots and no cycle, there is always an object that can be finished."""
+    scene = problem.scene
+    return scene.uses_table and (problem.is_cyclic or (bool(scene.slots) and any(problem.blockers)))
 
 
 def _in_turn(problem: Problem, order: Iterable[int], choose_slot: Callable[[int, list[int]], int]) -> Route:

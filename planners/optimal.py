@@ -16,7 +16,6 @@ from toro_sim.model.plan import Plan
 from toro_sim.model.scene import Scene
 from toro_sim.planners.anytime import best_so_far
 from toro_sim.planners.deadline import Deadline
-from toro_sim.planners.feedback.digraph import cyclic_core
 from toro_sim.planners.incumbent import Incumbent
 from toro_sim.planners.open_run import plan_open
 from toro_sim.planners.options import Options
@@ -36,8 +35,7 @@ def plan_optimal(scene: Scene, options: Options) -> Plan:
     rng = random_generator(options.seed)
     if problem.unordered:
         return shortest_plan(problem, rng, deadline)
-    on_table = scene.uses_table and cyclic_core(dict(enumerate(problem.blockers)))
-    if problem.groups or on_table or not problem.certain:
+    if problem.groups or (scene.uses_table and problem.is_cyclic) or not problem.certain:
         return plan_open(problem, options.arm, rng, deadline)
     run = _Run(problem, rng, deadline)
     return best_so_far(deadline, run.improve, run.to_plan)

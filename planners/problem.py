@@ -11,6 +11,7 @@ import numpy as np
 from toro_sim.model.plan import Action, Bounds, Plan
 from toro_sim.model.scene import Scene
 from toro_sim.model.shapes import Floats, Point
+from toro_sim.planners.feedback.digraph import cyclic_core
 from toro_sim.planners.legs import Legs, Points
 from toro_sim.planners.targets import choose_targets
 
@@ -97,6 +98,10 @@ class Problem:
         """The distance between neighbours if the movers were spread evenly; for a square that is side / √n."""
         spread = math.sqrt(3 * (self.starts.var() + self.goals.var()))
         return max(spread / math.sqrt(self.size), 1e-6)
+
+    @cached_property
+    def is_cyclic(self) -> bool:
+        return bool(cyclic_core(dict(enumerate(self.blockers))))
 
     @cached_property
     def unordered(self) -> bool:

@@ -10,6 +10,7 @@ from gymnasium.utils.env_checker import check_env, data_equivalence
 
 import toro_sim
 from toro_sim import Cost, InputError, NoDisplayError, Plan, PlannerPolicy, ReachError
+from toro_sim.envs.rules import Move
 from toro_sim.world.camera import ARM
 
 from support import DATA, ROOT, SLOTS, play, small_disc_scene, swap, table
@@ -116,17 +117,19 @@ def test_masks_agree_with_step_and_with_the_checker(seed):
     rules, rng = env._episode.rules, np.random.default_rng(seed)
     done, ended = [], rules.solved
     while not ended:
-        mask = env.action_masks()
+        mask = env.action_masks() & (not rules.stuck)
         for number, legal in enumerate(mask):
             index, place = rules.table.decode(number)
             if place is None or rules.poses[index] == rules.table.pose(place):
                 assert not legal
             else:
-                fault = toro_sim.check_plan(Plan(scene, [*done, rules.action(index, place)]))
+                fault = toro_sim.check_plan(
+                    Plan(scene, [*done, rules.action(Move(index, place, rules.table.pose(place)))])
+                )
                 assert legal == (fault is None or fault.kind == "unfinished")
         number = rng.integers(len(mask))
         if mask[number]:
-            done.append(rules.action(*rules.table.decode(number)))
+            done.append(rules.action(rules.judge(number)))
         _, _, terminated, truncated, info = env.step(number)
         assert info["action_count"] == len(done)
         assert info["is_success"] == (toro_sim.check_plan(Plan(scene, done)) is None)

@@ -17,7 +17,7 @@ SETTINGS = {
     "scenario 2": {"scenario": 2, "max_steps": 9},
     "scenario 3": {"cost": toro_sim.Cost(2, 3, 0.1)},
     "mixed": {"objects": 7, "shape": "mixed", "density": 0.3, "slots": 2},
-    "too dense to deal": {"objects": 4, "density": 0.55, "slots": 1},
+    "too dense to deal": {"objects": 12, "density": 0.46},
     "groups": {"scene": small_disc_scene(5, groups=True, held=True)},
     "stuck": {"scene": swap(buffers=[])},
     "solved": {"scene": table(((200, 0, 270), (200, 0, 270)))},

@@ -125,7 +125,7 @@ def _print_table(comparison: Comparison, setting: str, *, with_cost: bool) -> No
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     table.add_column("planner", overflow="fold")
-    headings = ["success", "actions", "distance mm", "execution s", "planning s", "regret"]
+    headings = ["success", "actions", "distance mm", "execution s", "planning s"]
     for heading in headings + ["cost"] * with_cost:
         table.add_column(heading, justify="right")
     for result in comparison.results:
@@ -134,7 +134,6 @@ def _print_table(comparison: Comparison, setting: str, *, with_cost: bool) -> No
             (result.mean_distance, 0),
             (result.mean_execution_seconds, 1),
             (result.mean_planning_seconds, 3),
-            (result.mean_regret, 2),
             *[(result.mean_cost, 2)] * with_cost,
         ]
         table.add_row(
@@ -145,8 +144,13 @@ def _print_table(comparison: Comparison, setting: str, *, with_cost: bool) -> No
     console = Console(highlight=False)
     console.width = console.width if console.is_terminal else _WIDEST
     console.print(table)
-    if any(result.regret_episodes for result in comparison.results):
-        say("regret is the cost above the optimum, on the scenes where that is proven")
+    for result in comparison.results:
+        if result.regret_episodes and (result.mean_regret or result.planner != "optimal"):
+            say(
+                f"regret of {result.planner}: {result.mean_regret_actions:+.1f} actions, "
+                f"{result.mean_regret_distance:+.0f} mm, cost {result.mean_regret:+.2f}, "
+                f"against {result.regret_episodes} proven optima"
+            )
     if any(0 < result.success_rate < 1 for result in comparison.results):
         say("some episodes failed, so these means are not over the same scenes")
     for result in comparison.results:
