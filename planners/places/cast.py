@@ -95,7 +95,8 @@ class Cast:
         n, number = self.size, {item.id: v for v, item in enumerate(self.items)}
         goals = {(pose, self.team[v]): n + v for v, pose in enumerate(self.poses[n:])}
         standing, spots = list(range(n)), []
-        steps = [(v, n + v) for v in range(self.problem.size, n)]
+        moving = {number[action.object] for action in actions}
+        steps = [(v, n + v) for v in range(self.problem.size, n) if v not in moving]
         for action in actions:
             v = number[action.object]
             if action.to == "buffer":

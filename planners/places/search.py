@@ -71,7 +71,7 @@ class _Lane:
     def play(self, number: int, *, explores: bool) -> None:
         task, n = self._task, self._task.cast.size
         # A sweep takes time with the square of the movers.
-        sweeps = int(min(60 * 1.3**number, 200 + 20 * n) * min(1.0, (200 / n) ** 2))
+        sweeps = int(min(60 * 1.3 ** min(number, 50), 200 + 20 * n) * min(1.0, (200 / n) ** 2))
         if self.best is None or (not task.early.passed and (self.surplus() or explores)):
             self._explore(number, sweeps)
             if self.surplus() and not task.early.passed and number % 3:
@@ -87,11 +87,9 @@ class _Lane:
         effort = min(_LONGEST_UNTANGLING, 2e4 * task.cast.size**2)
         if self.best and not surplus and number % 3:
             self._untangler.current = task.cast.schedule(self.best.plan.actions)
-        spots = self._untangler.current.spots
-        if not surplus and number % 3:
-            pool = self._supply.for_travel(spots, few=False)
+            pool = self._supply.for_travel(self._untangler.current.spots, few=False)
         else:
-            pool = self._supply.for_untangling(spots, fresh=surplus > 0 or number % 9 == 0)
+            pool = self._supply.for_untangling(self._untangler.current.spots, fresh=surplus > 0 or number % 9 == 0)
         if found := self._untangler.run(pool, most, enough, effort, self.best is not None, task.deadline):
             fewer = len(found.spots.kind) < task.parks + surplus
             self.shorten(found, 0 if fewer else sweeps, HOT)
@@ -147,7 +145,7 @@ class PlaceSearch:
             deadline.enforce()
             before = self._best()
             if not number or (number == _CROWDED_ROUNDS and not before and problem.size < len(problem.scene.objects)):
-                cast = Cast(problem, everyone=number > 0)
+                cast = Cast(problem, everyone=number > 0 or len({action.object for action in actions}) > problem.size)
                 task = _Task(cast, self._arm, parks, self._timed, deadline, early)
                 self._lanes = [_Lane(task, cast.schedule(actions), rng) for rng in self._rng.spawn(CORES)]
                 if seed:

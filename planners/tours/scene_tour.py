@@ -24,7 +24,7 @@ _LARGEST_TABLE = 2000
 
 
 def shortest_plan(problem: Problem, rng: np.random.Generator, deadline: Deadline) -> Plan:
-    """The shortest plan for an `unordered` problem or, at the deadline, the best so far."""
+    """The shortest plan or, at the deadline, the best so far. It takes no account of overlaps."""
     if not problem.size:
         return problem.to_plan([], Bounds(0, problem.distance([])))
     tour = SceneTour(problem)
@@ -71,7 +71,8 @@ class SceneTour:
         n, legs, cover = self._problem.size, self.best.legs, self.best.cover
         goal_of = list(range(n))
         if cover is None:
-            return [move.mover for move in first_route(self._problem, [])], goal_of
+            route = first_route(self._problem, []) if self._problem.unordered else map(Move, range(n))
+            return [move.mover for move in route], goal_of
         # The nodes run: first rest, a head, a tail, a head, ...
         heads, tails = (cover.order(legs)[1:-1].reshape(-1, 2) - [legs.size + 1, 1]).T.tolist()
         if self._one_group:

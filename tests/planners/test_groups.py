@@ -53,3 +53,11 @@ def test_a_crowded_unlabeled_scene_takes_one_action_an_object():
     found = plan(toro_sim.random_scene(60, density=0.4, labeled=False), time_limit=3)
     assert found.action_count == found.bounds.action_count == 60
     assert found.bounds.distance <= found.distance < 1.5 * found.bounds.distance
+
+
+@pytest.mark.parametrize("buffers", ["slots", "both"])
+def test_with_no_time_there_is_still_a_plan(buffers):
+    for seed in range(5):
+        scene = in_groups(toro_sim.random_scene(20, density=0.4, seed=seed), "g", "h", "i", None)
+        found = plan(scene, time_limit=0, buffers=buffers)
+        assert 20 <= found.bounds.action_count <= found.action_count

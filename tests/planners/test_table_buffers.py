@@ -72,6 +72,10 @@ def test_objects_move_more_often_than_the_bound_says_where_they_must():
 def test_an_object_at_its_goal_makes_room_if_nothing_else_helps():
     lane = discs(Rectangle((0, 81), (0, 21)), ((10, 10), (30, 10)), ((30, 10), (10, 10)), ((60, 10), (60, 10)))
     assert [action.object for action in plan(lane).actions].count("2") == 2
+    moves = [((170, 0), (196, 0)), ((196, 0), (170, 0)), ((236, 0), (236, 0))]
+    in_reach = replace(table(*moves, buffers=[]), workspace=Rectangle((157, 264), (-14, 14)))
+    quickest = plan(in_reach, time_limit=2, objective="time")
+    assert (quickest.action_count, toro_sim.check_plan(quickest)) == (5, None)
 
 
 def test_finding_nothing_is_not_called_impossible():
