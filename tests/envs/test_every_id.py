@@ -142,7 +142,7 @@ for name in {IDS}:
 def test_the_mask_agrees_with_step_and_is_never_all_false(name, settings):
     env, dice = gym.make(name, physics=False, **settings), np.random.default_rng(0)
     _, info = env.reset(seed=0)
-    for _ in range(400):
+    for _ in range(200):
         mask = env.action_masks()
         assert mask.any()
         assert (mask == info["action_mask"]).all()

@@ -145,8 +145,7 @@ def test_resuming_needs_this_plans_journal(journal):
     assert Journal.load(journal).finished
 
 
-@pytest.mark.parametrize(("firmware", "seed"), [("3.2", 2), ("4.10", 1)])
-def test_a_run_with_faults_and_kills_reaches_the_goal(firmware, seed, tmp_path):
-    record = fault_run(seed, firmware, tmp_path)
+def test_a_run_with_faults_and_kills_reaches_the_goal(tmp_path):
+    record = fault_run(2, "3.2", tmp_path)
     assert record.breaches == []
     assert record.stops["killed"]

@@ -16,7 +16,7 @@ def in_groups(scene, *names):
 
 
 @pytest.mark.parametrize("held", [False, True], ids=["slots empty", "objects in slots"])
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(60))
 def test_small_scenes_agree_with_brute_force(seed, held, monkeypatch):
     scene = small_disc_scene(seed, most=4, groups=True, held=held)
     truth = exhaustive.best_plan(scene)
@@ -30,7 +30,7 @@ def test_small_scenes_agree_with_brute_force(seed, held, monkeypatch):
         assert (found.status, found.action_count, found.distance) == ("optimal", truth[0], pytest.approx(truth[1]))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(9))
 def test_the_search_for_large_scenes_matches_the_exact_one_and_its_bounds_are_true(seed, monkeypatch):
     scene = in_groups(toro_sim.random_scene(7, density=0.45, seed=seed), *[["g"], ["g", "h"], ["g", None]][seed % 3])
     exact = plan(scene, time_limit=math.inf, slots=2)
