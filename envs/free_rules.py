@@ -18,14 +18,14 @@ class FreeRules(Rules):
 
     def __init__(self, scene: Scene, snap: Tolerance) -> None:
         super().__init__(scene)
-        self._snap, self.scaling = snap.at_least(scene.tolerance), Scaling(scene)
+        self._snap, self._scaling = snap.at_least(scene.tolerance), Scaling(scene)
 
     @property
     def stuck(self) -> bool:
         return False
 
     def judge(self, action: Any) -> Move | str:
-        pick, pose = self.scaling.decode(action)
+        pick, pose = self._scaling.decode(action)
         scene, index = self.scene, self._object_at(pick)
         if index is None:
             return f"no object is at {Pose(*pick)}"

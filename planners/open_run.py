@@ -95,7 +95,7 @@ class _Run:
 
     def _bound_groups(self) -> None:
         problem, deadline = self._problem, self._deadline
-        self._distance = grouped_bounds(problem, problem.size, deadline.share(0.2)).distance
+        self._distance = grouped_bounds(problem, deadline.share(0.2)).distance
         if problem.size <= LARGEST:
             self._count_parks()
         if problem.certain and problem.size > _TINY and not self._parks:

@@ -224,15 +224,15 @@ def _cheapest_place(
     leave: float,
     arrive: float,
     limit: float,
-) -> tuple[int, float]:
-    """The place in the pool that costs least, and under `limit`, to wait at between the two times; and that cost."""
+) -> int:
+    """The place in the pool that costs least, and under `limit`, to wait at between the two times; or `NONE`."""
     present = 0
     for k in range(work.counts[_USED]):
         y = ways.buffers[k]
         if y != a and y != b and y != ways.after[a] and stands.begin[y] < arrive and stands.end[y] > leave:
             work.present[present] = y
             present += 1
-    kind, chosen, price = stands.solids.kind[a], NONE, math.inf
+    kind, chosen = stands.solids.kind[a], NONE
     work.counts[_WORK] -= pool.first[kind + 1] - pool.first[kind]
     for p in range(pool.first[kind], pool.first[kind + 1]):
         cost = 0.0
@@ -251,8 +251,8 @@ def _cheapest_place(
                 if clash(shapes, pool.solids, p, stands.solids, work.present[k], work.values[_GAP]):
                     cost += _weight(work, label, ways.label[work.present[k]])
             if cost + noise < limit:
-                chosen, price, limit = p, cost, cost + noise
-    return chosen, price
+                chosen, limit = p, cost + noise
+    return chosen
 
 
 @subroutine
@@ -296,7 +296,7 @@ def _reroute(shapes: Shapes, pool: Pool, stands: Stands, ways: _Ways, work: _Wor
     room = min(limit, direct) - cost - price
     fits = low < leave < arrive < work.times[count] and (between != b or work.counts[_USED] < len(ways.buffers))
     if fits and room > 0:
-        place, _ = _cheapest_place(shapes, pool, stands, ways, work, a, b, label, leave, arrive, room + _NOISE / 2)
+        place = _cheapest_place(shapes, pool, stands, ways, work, a, b, label, leave, arrive, room + _NOISE / 2)
     if place == NONE and direct >= limit:
         return
     if between != b:

@@ -19,8 +19,8 @@ def any_route_bound(problem: Problem, deadline: Deadline) -> float:
     return problem.loaded_distance + _pairing(problem.empty_legs(tied=0), deadline)
 
 
-def grouped_bounds(problem: Problem, action_count: int, deadline: Deadline) -> Bounds:
-    """Bounds over every way of sharing out the goals of groups, to set beside a plan of `action_count`.
+def grouped_bounds(problem: Problem, deadline: Deadline) -> Bounds:
+    """Bounds over every way of sharing out the goals of groups.
 
     Each object that fills no goal takes an action. If there are no others, just these objects move, each to
     an open goal, and the pairing of empty legs applies. Otherwise only the loaded legs are counted.
@@ -28,15 +28,15 @@ def grouped_bounds(problem: Problem, action_count: int, deadline: Deadline) -> B
     scene, fills = problem.scene, problem.scene.fills
     filled = set(fills)
     fewest = fills.count(None)
-    distance = 0.0
+    distance, no_others = 0.0, problem.size == fewest
     for peers in {peers[0]: peers for peers in scene.peers}.values():
         # With more actions, objects may pass through filled goals; that saves at most the tolerance each.
         starts = as_points(scene.objects[i].start.xy for i in peers if fills[i] is None)
         goals = as_points(scene.objects[i].goal.xy for i in peers if i not in filled)
         if len(starts) == len(goals) > 0:
-            slack = 0.0 if action_count == fewest else scene.tolerance.position * (len(peers) - len(starts))
+            slack = 0.0 if no_others else scene.tolerance.position * (len(peers) - len(starts))
             distance += max(0.0, _pairing(Legs.between(starts, goals, 0), deadline) - slack)
-    if action_count == fewest:
+    if no_others:
         distance += _pairing(problem.empty_legs(tied=1), deadline)
     return Bounds(fewest, distance)
 

@@ -85,7 +85,7 @@ class SceneTour:
 
     def solve(self, rng: np.random.Generator, deadline: Deadline) -> None:
         if not self._exact:
-            self._loose = grouped_bounds(self._problem, self._problem.size, deadline.share(0.4))
+            self._loose = grouped_bounds(self._problem, deadline.share(0.4))
         search(self.best, rng, deadline)
 
     def to_plan(self) -> Plan:
